@@ -1,0 +1,1 @@
+"""One small module for each board: its pins, drivers and clock."""

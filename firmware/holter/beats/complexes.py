@@ -1,0 +1,79 @@
+"""Everything that is measured on one detected QRS complex."""
+
+from holter.beats import outline as outlines
+from holter.beats.features import FeatureMeter
+from holter.beats.logarithm import log
+from holter.beats.peaks import Peak
+from holter.beats.records import AMPLITUDE, AREA_WIDTH, SIGNED_AREA, T_WAVE, WIDTH
+from holter.beats.trace import Trace
+from holter.compat import TYPE_CHECKING, Ints, const, micropython, ptr16
+
+if TYPE_CHECKING:
+    from holter.beats.families import Family
+
+_RING_MASK = const(1023)
+_ST_TICKS = const(40)  # 110 ms
+
+# The order of `Complex.measures`. All are logarithms, and the first five follow the gain.
+STRENGTH = const(0)
+SIZE = const(1)
+_AMPLITUDE = const(2)
+P_SIZE = const(3)
+T_SIZE = const(4)
+STEEPNESS = const(5)
+_ROUGHNESS = const(11)
+MEASURES = const(13)
+
+
+@micropython.viper
+def _roughness(ring: ptr16, first: int) -> int:
+    """Sums the second difference over the ST segment, which a heart leaves smooth (Geddes and Warner)."""
+    total = 0
+    for i in range(first, first + _ST_TICKS):
+        bend = 2 * ring[i & _RING_MASK] - ring[(i - 3) & _RING_MASK] - ring[(i + 3) & _RING_MASK]
+        total += bend if bend > 0 else 0 - bend
+    return total
+
+
+class Complex:
+    """A heartbeat on its way to a label."""
+
+    def __init__(self, tick: int, outline: Ints, features: tuple[int, ...], measures: tuple[int, ...]) -> None:
+        self.tick = tick
+        self.outline = outline
+        self.features = features
+        self.measures = measures
+        self.family: Family
+        self.misfit = 0  # the logarithm of its distance from its family
+        self.certainty = 0  # the detector's log-odds that it is a beat at all
+        self.clutter = 0  # how much else the detector has lately had to reject
+        self.interval = 0  # ticks since the complex before; 0 if not known
+        self.from_previous: tuple[int, ...] = ()  # `outline.compare` with that complex
+
+
+class ComplexMeter:
+    def __init__(self, trace: Trace) -> None:
+        self._ring = trace.ring
+        self._features = FeatureMeter(trace)
+
+    def measure(self, peak: Peak, tick: int) -> Complex:
+        """Measures the complex under a peak, with its middle at `tick`."""
+        outline = outlines.blank()
+        size = outlines.take_complex(self._ring, tick, outline)
+        onset, end = self._features.delimit(peak.tick)
+        features = self._features.measure(onset, end)
+        amplitude = features[AMPLITUDE] + 1
+        t_wave = features[T_WAVE] if features[SIGNED_AREA] > 0 else -features[T_WAVE]
+        measures = (
+            (peak.strength, size, log(amplitude))
+            + outlines.take_waves(self._ring, tick, outline)
+            + (outlines.steepness(outline),)
+            + outlines.sharpness(outline)
+            + (
+                log(features[WIDTH]),
+                log(features[AREA_WIDTH]),
+                log(_roughness(self._ring, tick + _ST_TICKS)) - peak.strength + 512,
+                max(0, min(512, 256 + 256 * t_wave // amplitude)),  # not a logarithm: the T wave's discordance
+            )
+        )
+        return Complex(tick, outline, features, measures)

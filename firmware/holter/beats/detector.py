@@ -1,0 +1,238 @@
+"""Decides which peaks are heartbeats.
+
+A peak that is plainly the wearer's normal beat is taken at once, and one in the shadow of a far larger neighbour is
+dropped at once. Any other waits for the next second of signal. Then a trained network weighs its size, its shape and
+its place in the rhythm against those of its rivals.
+"""
+
+from holter.beats import outline as outlines
+from holter.beats.complexes import SIZE, STEEPNESS, STRENGTH, Complex, ComplexMeter
+from holter.beats.families import Families
+from holter.beats.features import REACH_TICKS
+from holter.beats.logarithm import OCTAVE, log
+from holter.beats.network import ODDS_UNIT, Network
+from holter.beats.peaks import LAG_TICKS, Peak, PeakFinder
+from holter.beats.trace import Trace, ticks
+from holter.compat import const
+
+_REFRACTORY = ticks(170)
+_T_WAVE_WITHIN = ticks(420)
+_P_WAVE_WITHIN = ticks(260)
+_RIVAL_WITHIN = ticks(330)  # two peaks this close are seldom both beats
+_LOOK_AHEAD = ticks(900)
+_SILENCE = ticks(2000)  # after this, the faintest peaks get a hearing too
+_LONGEST = ticks(6000)
+_USUAL_INTERVAL = ticks(800)
+
+_SHADOW = const(2 * OCTAVE)  # a quarter of the neighbour's strength
+_NEGLIGIBLE = const(15 * OCTAVE // 4)  # a thirteenth of the beats' strength
+_AMPLE = const(7 * OCTAVE)  # the strength of a 0.2 mV complex; above it the gain is of no account
+_PLAINLY_NORMAL = const(60)  # distance
+_ESTABLISHED = const(4)  # members
+CERTAIN = const(8 * ODDS_UNIT)
+
+
+class _Suspect:
+    """A peak, and how well it fits the known shapes."""
+
+    def __init__(self, peak: Peak, trace: Trace, families: Families) -> None:
+        self.tick = peak.tick
+        self.strength = peak.strength
+        self.outline = outline = outlines.blank()
+        self.size = outlines.take_complex(trace.ring, peak.tick, outline)
+        self.family, self.distance = families.nearest(outline, outlines.UNRELATED // 2, _ESTABLISHED)
+        self.misfit = log(self.distance + 4)
+        self.oversize = self.size - (self.family.measures[SIZE] >> 4) if self.family else 0
+        self.promise = peak.strength - self.misfit - 2 * max(0, self.oversize)
+
+
+class Detector:
+    def __init__(self, trace: Trace, families: Families, network: Network) -> None:
+        self.settled = 0  # the tick before which every beat has been returned
+        self._trace = trace
+        self._families = families
+        self._network = network
+        self._finder = PeakFinder(trace)
+        self._meter = ComplexMeter(trace)
+        self._peaks: list[Peak] = []
+        self._last: Complex | None = None
+        self._last_tick = -_LONGEST
+        self._interval = self._last_interval = log(_USUAL_INTERVAL)
+        self._irregularity = 0  # this and the next three are averages, times 8
+        self._level = 0
+        self._misfit = 0
+        self._clutter = 0
+        self._rejected: _Suspect | None = None
+        self._rejected_after = 0  # ticks from the beat before it
+        self._rejections = 0  # since the last beat
+        self._beats = 0
+
+    def detect(self) -> list[Complex]:
+        """Returns the beats that the trace's latest frame has settled."""
+        peaks = self._peaks
+        self._finder.find(peaks)
+        horizon = self._trace.end - LAG_TICKS
+        beats = []
+        while peaks and peaks[0].tick + REACH_TICKS + 16 < self._trace.end:
+            peak = peaks[0]
+            if not self._is_negligible(peak):
+                suspect = self._examine(peak)
+                if self._is_plainly_normal(suspect):
+                    certainty = CERTAIN
+                elif peak.tick + _LOOK_AHEAD < horizon:
+                    certainty = self._judge(peak, self._evidence(peak, suspect))
+                else:
+                    break
+                if certainty > 0:
+                    beats.append(self._accept(peak, suspect, certainty))
+                else:
+                    self._reject(suspect, certainty)
+            peaks.pop(0)
+        self.settled = (peaks[0].tick if peaks else horizon) - 16
+        return beats
+
+    def _judge(self, peak: Peak, evidence: tuple[int, ...]) -> int:
+        return min(CERTAIN, self._network.evaluate(evidence)[0])
+
+    def _examine(self, peak: Peak) -> _Suspect:
+        if peak.suspect is None:
+            peak.suspect = _Suspect(peak, self._trace, self._families)
+        return peak.suspect
+
+    def _is_negligible(self, peak: Peak) -> bool:
+        since = peak.tick - self._last_tick
+        if since < _REFRACTORY or peak.tick < 0:
+            return True
+        if self._last and since < _T_WAVE_WITHIN and peak.strength < self._last.measures[STRENGTH] - _SHADOW:
+            return True
+        if since < _SILENCE and peak.strength < (self._level >> 3) - _NEGLIGIBLE:
+            return True
+        for other in self._peaks:
+            if 0 < other.tick - peak.tick < _P_WAVE_WITHIN and peak.strength < other.strength - _SHADOW:
+                return True
+        return False
+
+    def _is_plainly_normal(self, suspect: _Suspect) -> bool:
+        return (
+            suspect.distance < _PLAINLY_NORMAL
+            and suspect.family is self._families.normal
+            and abs(suspect.oversize) < OCTAVE // 2
+            and suspect.strength > (self._level >> 3) - OCTAVE
+            and suspect.tick - self._last_tick > _RIVAL_WITHIN
+            and self._beats > 2 * _ESTABLISHED
+        )
+
+    def _evidence(self, peak: Peak, suspect: _Suspect) -> tuple[int, ...]:
+        """The network's inputs. None of them changes with the gain of a usable signal, or with its polarity."""
+        strength = peak.strength
+        steepness = outlines.steepness(suspect.outline)
+        since = min(_LONGEST, peak.tick - self._last_tick)
+        level = self._level >> 3 if self._beats else strength
+        family, normal, last, rejected = suspect.family, self._families.normal, self._last, self._rejected
+        rival, successor = self._contenders(peak)
+        return (
+            (
+                min(strength, _AMPLE),
+                strength - level,
+                strength - suspect.size,
+                steepness,
+                outlines.sharpness(suspect.outline)[2] - steepness,
+                suspect.misfit,
+                suspect.oversize,
+                log(family.population) if family else 0,
+                family is normal,
+                steepness - (normal.measures[STEEPNESS] >> 4) if normal else 0,
+                suspect.size - (normal.measures[SIZE] >> 4) if normal else 0,
+                log(since),
+                log(since) - self._interval,
+                abs(log(since) - self._interval),
+                self._last_interval - self._interval,
+                self._irregularity >> 3,
+                self._misfit >> 3,
+                self._clutter >> 3,
+                self._beats,
+                self._rejections,
+            )
+            + self._finder.prominence(peak)
+            + (
+                (
+                    strength - last.measures[STRENGTH],
+                    steepness - last.measures[STEEPNESS],
+                    log(outlines.distance(suspect.outline, last.outline) + 4),
+                    last.certainty,
+                    last.family is normal,
+                )
+                if last
+                else (0, 0, log(outlines.UNRELATED), 0, 0)
+            )
+            + (
+                (
+                    strength - rejected.strength,
+                    log(outlines.distance(suspect.outline, rejected.outline) + 4),
+                    log(abs(since - self._rejected_after) + 2),
+                    log(min(_LONGEST, peak.tick - rejected.tick)),
+                )
+                if rejected
+                else (_SHADOW, log(outlines.UNRELATED), log(_LONGEST), log(_LONGEST))
+            )
+            + self._against(suspect, rival, _RIVAL_WITHIN)
+            + self._against(suspect, successor, _LOOK_AHEAD)
+        )
+
+    def _contenders(self, peak: Peak) -> list["_Suspect | None"]:
+        """The most promising peak that follows too closely to be another beat, and the best of those after that."""
+        best: list[_Suspect | None] = [None, None]
+        for other in self._peaks:
+            delay = other.tick - peak.tick
+            if 0 < delay <= _LOOK_AHEAD and other.strength > peak.strength - _SHADOW:
+                suspect = self._examine(other)
+                holder = best[delay > _RIVAL_WITHIN]
+                if holder is None or suspect.promise > holder.promise:
+                    best[delay > _RIVAL_WITHIN] = suspect
+        return best
+
+    def _against(self, suspect: _Suspect, other: "_Suspect | None", window: int) -> tuple[int, ...]:
+        if other is None:
+            unrelated = log(outlines.UNRELATED)
+            return -_SHADOW, unrelated, unrelated, 0, log(window), OCTAVE, OCTAVE
+        span = log(min(_LONGEST, other.tick - self._last_tick)) - self._interval
+        return (
+            other.strength - suspect.strength,
+            other.misfit,
+            log(outlines.distance(suspect.outline, other.outline) + 4),
+            outlines.steepness(other.outline) - outlines.steepness(suspect.outline),
+            log(other.tick - suspect.tick),
+            abs(span),  # 0 if the other would be on time without this one
+            abs(log(other.tick - suspect.tick) - self._interval),
+        )
+
+    def _accept(self, peak: Peak, suspect: _Suspect, certainty: int) -> Complex:
+        family = suspect.family
+        if suspect.distance >= _PLAINLY_NORMAL:
+            family = self._families.nearest(suspect.outline)[0]
+        tick = peak.tick + (outlines.misalignment(suspect.outline, family.template) if family else 0)
+        beat = self._meter.measure(peak, tick)
+        self._families.admit(beat, family)
+        beat.certainty = certainty
+        beat.clutter = self._clutter >> 3
+
+        since = peak.tick - self._last_tick
+        if since < _LONGEST:
+            self._last_interval = interval = log(since)
+            self._irregularity += min(OCTAVE, abs(interval - self._interval)) - (self._irregularity >> 3)
+            self._interval += max(-8, min(8, (interval - self._interval + 1) // 3))
+        self._level += peak.strength - (self._level >> 3) if self._beats else peak.strength << 3
+        self._misfit += suspect.misfit - (self._misfit >> 3)
+        self._clutter -= self._clutter >> 2
+        self._beats = min(self._beats + 1, 16)
+        self._rejections = 0
+        self._last = beat
+        self._last_tick = peak.tick
+        return beat
+
+    def _reject(self, suspect: _Suspect, certainty: int) -> None:
+        height = max(0, min(3 * OCTAVE, suspect.strength - (self._level >> 3) + _SHADOW))
+        self._clutter += 2 * height - (self._clutter >> 4)
+        self._rejections = min(self._rejections + 1, 8)
+        self._rejected = suspect
+        self._rejected_after = min(_LONGEST, suspect.tick - self._last_tick)

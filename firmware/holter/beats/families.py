@@ -1,0 +1,132 @@
+"""Groups beats by shape, and decides which shape is the wearer's normal one."""
+
+from holter.beats import outline as outlines
+from holter.beats.complexes import STEEPNESS, Complex
+from holter.beats.logarithm import OCTAVE, log
+from holter.beats.records import LAST_FAMILY, NO_FAMILY
+from holter.compat import Ints, const
+
+_MOST_FAMILIES = const(12)
+_SAME = const(50)  # a distance so small that the search can stop: a correlation of 0.975
+_KIN = const(170)  # the farthest that a beat may be from its family: 0.917
+_MEMORY = const(16)  # beats that a template and its averages follow
+_NAMED_AT = const(3)  # members. Noise makes many shapes, but seldom the same one thrice.
+
+ONE_BEAT = const(1024)  # in a population
+_AGE_EVERY = const(8)  # beats, by a sixteenth: populations cover the last 128 beats or so
+_LOYALTY = const(40)  # the lead in merit that unseats the normal family
+_MUCH_WIDER = const(48)  # in steepness: the slopes are 23 % less steep
+_MUCH_FASTER = const(-16)  # in prematurity: 84 % of the interval
+
+
+class Family:
+    """Beats of one shape. Averages are kept times 16."""
+
+    def __init__(self, founder: Complex) -> None:
+        self.number = NO_FAMILY
+        self.template = founder.outline[:]
+        self.measures = [measure << 4 for measure in founder.measures]
+        self.members = 0  # up to _MEMORY
+        self.population = 0  # recent members
+        self.traits: list[int] = []  # averages of what the classifier saw in its members
+        self.timing = 0  # the logarithm of the interval before over the one after: negative for ectopic beats
+        self.timed = 0
+        self.ventricular = 0  # the average of the classifier's first opinions
+        self.judged = 0
+
+    def admit(self, beat: Complex) -> None:
+        self.population += ONE_BEAT
+        if self.members < _MEMORY:
+            self.members += 1
+        members = self.members
+        if members > 1:
+            outlines.blend(self.template, beat.outline, 256 // members)
+            follow(self.measures, beat.measures, members)
+
+    def merit(self) -> int:
+        """A normal beat is common, narrow, and no earlier than the beat after it."""
+        timing = max(-OCTAVE, min(OCTAVE // 4, self.timing >> 4))
+        return log(self.population) + 3 * timing + (self.measures[STEEPNESS] >> 4) * 3 // 2
+
+
+def follow(averages: list[int], values: tuple[int, ...], count: int) -> None:
+    """Moves each average, which is kept times 16, one part in `count` towards its value."""
+    for i in range(len(values)):
+        averages[i] += ((values[i] << 4) - averages[i]) // count
+
+
+class Families:
+    def __init__(self, first_number: int) -> None:
+        self.normal: Family | None = None
+        self.next_number = first_number
+        self._all: list[Family] = []
+        self._beats = 0
+
+    def nearest(self, outline: Ints, limit: int = _KIN, members: int = 1) -> tuple["Family | None", int]:
+        """The nearest family that has so many members, and its distance. None if there is none within the limit."""
+        best = None
+        for family in self._all:
+            if family.members >= members:
+                distance = outlines.distance(outline, family.template, limit)
+                if distance < limit:
+                    best, limit = family, distance
+                    if distance < _SAME:
+                        break
+        return best, limit
+
+    def admit(self, beat: Complex, family: "Family | None") -> None:
+        """Adds a beat to its family, or to a new one."""
+        if family is None:
+            family = self._found(beat)
+            beat.misfit = log(_KIN)
+        else:
+            beat.misfit = log(outlines.distance(beat.outline, family.template) + 4)
+        family.admit(beat)
+        beat.family = family
+        if family.members == _NAMED_AT and family.number == NO_FAMILY and self.next_number <= LAST_FAMILY:
+            family.number = self.next_number
+            self.next_number += 1
+        if self.normal is None:
+            self.normal = family
+
+    def review(self, beat: Complex, repeats: bool, prematurity: int) -> None:
+        """Reconsiders which family is normal, now that a beat's timing is known.
+
+        `repeats` says that the beats on both sides have this beat's shape.
+        """
+        normal = self.normal
+        assert normal is not None
+        family = beat.family
+        if repeats and family is not normal:
+            wider = normal.measures[STEEPNESS] - family.measures[STEEPNESS] > _MUCH_WIDER << 4
+            if wider and prematurity < _MUCH_FASTER:
+                family.population -= ONE_BEAT * 7 // 8  # however long it lasts, a tachycardia is not the new normal
+                return
+            # Another shape has taken over at the same rate: a change of posture or of conduction.
+            normal.population -= normal.population >> (5 if wider else 2)
+        self._beats += 1
+        if self._beats == _AGE_EVERY:
+            self._beats = 0
+            self._age()
+            family = max(self._all, key=Family.merit)
+        if family is not normal and family.merit() > normal.merit() + _LOYALTY:
+            self.normal = family
+
+    def forget_populations(self) -> None:
+        """After an electrode has been put back, the next beats decide what is normal."""
+        self.normal = None
+        for family in self._all:
+            family.population = 0
+
+    def _age(self) -> None:
+        for family in self._all:
+            family.population -= (family.population + 15) >> 4
+        self._all.sort(key=lambda family: -family.population * _MOST_FAMILIES * 2 + family.members)
+
+    def _found(self, beat: Complex) -> Family:
+        if len(self._all) == _MOST_FAMILIES:
+            others = [family for family in self._all if family is not self.normal]
+            self._all.remove(min(others, key=lambda family: family.population + family.members * (ONE_BEAT // 8)))
+        family = Family(beat)
+        self._all.append(family)
+        return family

@@ -1,0 +1,133 @@
+"""The filtered ECG of the last few seconds, which all later measurements read.
+
+Whatever the sample rate, the trace has 360 ticks a second, so one set of windows and one trained table serve both.
+"""
+
+from holter.compat import Ints, const, micropython, ptr16, ptr32, shorts, words
+from holter.samples import FRAMES_PER_SECOND
+
+TICKS_PER_SECOND = const(360)
+TICKS_PER_FRAME = const(90)
+STEPS_PER_COUNT = const(4)  # the trace resolves 1.25 uV
+RING_MASK = const(1023)  # it keeps 2.8 s
+MIDDLE = const(0x4000)  # the stored value of 0 mV
+
+_HISTORY = const(8)  # samples carried over from the frame before
+_SPIKE_COUNTS = const(24)
+_BASELINE_SHIFT = const(7)  # a time constant of 128 samples: about 0.4 Hz
+
+# Slots in the state array.
+_BASELINE = const(0)  # in steps << _BASELINE_SHIFT
+_PREVIOUS = const(1)  # the latest output of the filter
+
+
+def ticks(duration_ms: int) -> int:
+    return (duration_ms * TICKS_PER_SECOND + 500) // 1000
+
+
+@micropython.viper
+def _despike(levels: ptr16, count: int, line: ptr16) -> int:
+    """Appends a frame to the delay line, and mends each sample that leaps away from both of its neighbours."""
+    for i in range(_HISTORY + 1):
+        line[i] = line[count + i]
+    middle = line[_HISTORY]
+    rise = middle - line[_HISTORY - 1]
+    for i in range(count):
+        after = levels[i]
+        fall = middle - after
+        if rise * fall > _SPIKE_COUNTS * _SPIKE_COUNTS:
+            before = middle - rise
+            approach = before - line[_HISTORY + i - 2]  # steep before an R peak or a crest of hum, but not a spike
+            if rise * fall > 4 * approach * approach + (rise - fall) * (rise - fall):
+                middle = (before + after) >> 1
+                line[_HISTORY + i] = middle
+        line[_HISTORY + i + 1] = after
+        rise = after - middle
+        middle = after
+    return 0
+
+
+@micropython.viper
+def _filter(line: ptr16, count: int, taps: int, edge_q5: int, gain_q16: int, out: ptr16, state: ptr32) -> int:
+    """Averages over one cycle of the mains, which removes it with its harmonics, and subtracts the baseline."""
+    baseline = state[_BASELINE]
+    total = 0
+    for i in range(taps):
+        total += line[i + 1]
+    for i in range(count):
+        entering = line[i + taps + 1]
+        level = (((total << 5) + edge_q5 * (line[i] + entering)) * gain_q16) >> 16
+        total += entering - line[i + 1]
+        level -= baseline >> _BASELINE_SHIFT
+        baseline += level
+        out[i] = level + MIDDLE
+    state[_BASELINE] = baseline
+    return 0
+
+
+@micropython.viper
+def _stretch(filtered: ptr16, count: int, ring: ptr16, end: int, state: ptr32) -> int:
+    """Writes six ticks for every five samples, by linear interpolation."""
+    previous = state[_PREVIOUS]
+    phase = 0
+    for i in range(count):
+        level = filtered[i]
+        phase += 1
+        ring[end & RING_MASK] = level + (((previous - level) * phase * 10923) >> 16)  # a sixth, in Q16
+        end += 1
+        if phase == 5:
+            ring[end & RING_MASK] = level
+            end += 1
+            phase = 0
+        previous = level
+    state[_PREVIOUS] = previous
+    return 0
+
+
+@micropython.viper
+def _append(filtered: ptr16, ring: ptr16, end: int) -> int:
+    for i in range(TICKS_PER_FRAME):
+        ring[(end + i) & RING_MASK] = filtered[i]
+    return 0
+
+
+class Trace:
+    """Removes spikes, mains hum and baseline drift. Tick `t` is `ring[t & RING_MASK]`, for `t` just below `end`."""
+
+    def __init__(self, rate: int, mains_hz: int, start: int) -> None:
+        self.ring = shorts(RING_MASK + 1, MIDDLE)
+        self.end = 0
+        self._rate = rate
+        self._count = rate // FRAMES_PER_SECOND
+        self._line = shorts(_HISTORY + 1 + self._count)
+        self._filtered = shorts(self._count)
+        self._state = words(2, MIDDLE)
+        # A cycle of 50 Hz is 7.2 samples at 360 Hz: six whole ones, and 0.6 of one at each end.
+        self._taps, self._edge_q5 = (rate // mains_hz, 0) if rate % mains_hz == 0 else (6, 19)
+        self._gain_q16 = (STEPS_PER_COUNT << 16) // (32 * self._taps + 2 * self._edge_q5)
+        self._origin = start - _HISTORY + (self._taps + 1) // 2  # takes the filter's delay back out
+
+    def add(self, levels: Ints) -> None:
+        if self.end == 0:
+            self._begin_at(levels[0])
+        _despike(levels, self._count, self._line)
+        _filter(self._line, self._count, self._taps, self._edge_q5, self._gain_q16, self._filtered, self._state)
+        if self._rate == TICKS_PER_SECOND:
+            _append(self._filtered, self.ring, self.end)
+        else:
+            _stretch(self._filtered, self._count, self.ring, self.end, self._state)
+        self.end += TICKS_PER_FRAME
+
+    def time_of(self, tick: int) -> int:
+        """The number of the sample that a tick shows."""
+        return self._origin + (tick if self._rate == TICKS_PER_SECOND else tick - (tick + 3) // 6) - 1
+
+    def tick_of(self, time: int) -> int:
+        elapsed = time + 1 - self._origin
+        return elapsed if self._rate == TICKS_PER_SECOND else elapsed + (elapsed + 2) // 5
+
+    def _begin_at(self, level: int) -> None:
+        """Starts the filters as if the signal had always been at this level, so the start is not a step."""
+        for i in range(len(self._line)):
+            self._line[i] = level
+        self._state[_BASELINE] = level * STEPS_PER_COUNT << _BASELINE_SHIFT

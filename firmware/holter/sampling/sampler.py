@@ -1,0 +1,35 @@
+"""What the recorder asks of a source of samples."""
+
+from holter.compat import Ints
+
+
+class Sampler:
+    """Gathers samples in the background. All of its methods are for the foreground loop."""
+
+    stalls = False  # whether samples are lost while flash is being written
+    lost = 0  # samples flagged as GAP since the start
+
+    def start(self, rate: int) -> None:
+        """The first sample is taken now. Starting again after `stop` drops what had not been read."""
+        raise NotImplementedError
+
+    def stop(self) -> None:
+        raise NotImplementedError
+
+    def read(self) -> "Ints | None":
+        """The next frame, or None if it is not complete yet. The next call reuses the buffer.
+
+        Frames are never skipped: if the loop was away for too long, they come flagged as GAP.
+        """
+        raise NotImplementedError
+
+    def wait_ms(self) -> int:
+        """How long the loop may sleep before the next frame is complete."""
+        raise NotImplementedError
+
+    def may_write(self) -> bool:
+        """Whether a flash write begun now would spare the QRS complexes.
+
+        Ask about every 20 ms while a write is waiting. The answer is yes within two seconds, whatever the signal.
+        """
+        return True

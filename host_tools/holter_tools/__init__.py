@@ -1,0 +1,1 @@
+"""The `holter` command: the base station and the workbench of MicroHolter."""

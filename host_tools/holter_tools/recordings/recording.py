@@ -1,0 +1,69 @@
+"""One lead of ECG from any source."""
+
+from array import array
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from holter import samples
+from holter.compat import Ints
+from holter_tools.recordings.streams import Signal, centred, regrouped, resampled
+
+LEAD_OFF_MV = np.inf
+"""Stands in a signal where an electrode was loose. A sample that was lost is NaN."""
+
+
+@dataclass
+class Recording:
+    """A signal that is read in pieces, as often as is wanted, so that its length costs no memory."""
+
+    name: str
+    rate: float
+    length: int  # in its own samples, lost ones included
+    pieces: Callable[[], Iterable[Signal]]  # millivolts at its own rate
+    lead: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def from_millivolts(cls, millivolts: ArrayLike, rate: float, name: str = "signal") -> "Recording":
+        signal = np.asarray(millivolts, dtype=float)
+        return cls(name, rate, len(signal), lambda: [signal])
+
+    @property
+    def duration_s(self) -> float:
+        return self.length / self.rate
+
+    def millivolts(self, rate: float) -> Iterator[Signal]:
+        """The signal at another rate, in pieces, without its electrode offset."""
+        return resampled(centred(self.pieces(), self.rate), self.rate, rate)
+
+    def frames(self, rate: int = 360) -> Iterator[Ints]:
+        """The firmware's frames, as an ideal recorder would have sampled them."""
+        return as_frames(map(to_samples, self.millivolts(rate)), rate)
+
+
+def frames_from_millivolts(millivolts: ArrayLike, source_rate: float, rate: int = 360) -> Iterator[Ints]:
+    """The frames that a file of this signal would give."""
+    return Recording.from_millivolts(millivolts, source_rate).frames(rate)
+
+
+def to_samples(millivolts: Signal) -> np.ndarray:
+    """Levels and flags, in the form of `holter.samples`."""
+    present = np.isfinite(millivolts)
+    counts = np.rint(np.where(present, millivolts, 0) * (1000 / samples.MICROVOLTS_PER_COUNT)) + samples.ZERO
+    levels = np.clip(counts, 0, samples.LEVEL_MASK).astype(np.int16)
+    levels[levels != counts] |= samples.CLIPPED
+    levels[np.isnan(millivolts)] |= samples.GAP
+    levels[np.isinf(millivolts)] |= samples.LEAD_OFF
+    return levels
+
+
+def as_frames(pieces: Iterable[np.ndarray], rate: int) -> Iterator[Ints]:
+    """Cuts 16-bit samples into frames. The last frame is filled up with its last sample."""
+    size = rate // samples.FRAMES_PER_SECOND
+    for piece in regrouped(pieces, 240 * size):
+        block = array("h", np.pad(piece, (0, -len(piece) % size), "edge").tobytes())
+        for start in range(0, len(block), size):
+            yield block[start : start + size]

@@ -1,0 +1,107 @@
+"""What one cell of a table can hold."""
+
+import math
+import re
+from collections.abc import Sequence
+from datetime import datetime
+
+from dateutil import parser as dates
+
+from holter_tools.recordings.recording import LEAD_OFF_MV
+
+_DAY_S = 86400
+_WRAPPING = " \t\"'[]\ufeff\x00\x1a"
+_SPELLINGS = str.maketrans({"\N{MINUS SIGN}": "-", " ": "", "\xa0": "", "\u202f": "", "'": "", "_": "?"})
+_NO_VALUE = re.compile(r"|-|nan?|n/a|null|none|[-+]?inf(inity)?|#[A-Z/0]+[!?]?", re.IGNORECASE)
+_LEAD_OFF = re.compile(r"!|leads?[ _-]?off\W*", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(
+    r"(?P<date>[^,;\t:]*?(?:, \d{4},?)?[ T_])??(?:(?P<hours>\d+):)?(?P<minutes>\d\d?):(?P<seconds>\d\d(?:[.,:]\d+)?)"
+    r" ?(?P<half>[AaPp][Mm])? ?(?:Z|UTC|GMT)?(?P<zone>[-+]\d\d:?(?:\d\d)?)?(?P<date_after> \d+/\d+/\d+)?"
+)
+
+
+def read_number(cell: str, grouping: str = "") -> float | None:
+    """NaN for a cell that says it has no value, LEAD_OFF_MV for a lead-off mark, and None for anything else.
+
+    `grouping` is the sign that the column puts between thousands.
+    """
+    text = cell.strip(_WRAPPING).rstrip(",;")
+    if _NO_VALUE.fullmatch(text):
+        return math.nan
+    if _LEAD_OFF.fullmatch(text):
+        return LEAD_OFF_MV
+    text = text.translate(_SPELLINGS)
+    if "," in text and "." in text:
+        grouping = min(",.", key=text.index)
+    try:
+        value = float((text.replace(grouping, "") if grouping else text).replace(",", "."))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else math.nan
+
+
+def is_number(cell: str) -> bool:
+    value = read_number(cell)
+    return value is not None and math.isfinite(value) and not re.search(r"[ \t]\d{1,2}\b|[ \t]-|[ \t]\d{4}", cell.strip())
+
+
+def find_grouping(cells: Sequence[str]) -> str:
+    """The sign in 1,234 or 1.234 groups thousands if the column's smaller numbers, such as 987, go without it."""
+    texts = [cell.strip(_WRAPPING) for cell in cells]
+    if any(re.fullmatch(r"-?[1-9]\d\d", text) for text in texts):
+        for sign in ",.":
+            signed = [text for text in texts if sign in text]
+            if signed and all(re.fullmatch(rf"-?[1-9]\d{{0,2}}([{sign}]\d{{3}})+", text) for text in signed):
+                return sign
+    return ""
+
+
+def is_time_of_day(cell: str) -> bool:
+    return bool(_TIME_OF_DAY.fullmatch(cell.strip(_WRAPPING)))
+
+
+class Clock:
+    """Reads successive times of day, with or without dates, as seconds from the first one's midnight."""
+
+    def __init__(self) -> None:
+        self._date: str | None = None
+        self._midnight_s = 0
+        self._last_s = 0.0
+
+    def read(self, cell: str) -> float | None:
+        found = _TIME_OF_DAY.fullmatch(cell.strip(_WRAPPING))
+        if not found:
+            return None
+        date, hours, minutes, seconds, half, zone, date_after = found.groups()
+        hour = int(hours or 0) % 12 + 12 * (half[0] in "Pp") if half else int(hours or 0)
+        time_s = hour * 3600 + int(minutes) * 60 + float(seconds.replace(",", ".").replace(":", "."))
+        date = date or date_after
+        if date != self._date:
+            days = _days_between(self._date or date, date) if date else None
+            if days is None:
+                return None
+            self._midnight_s += days * _DAY_S
+            self._date = date
+        elif not date and self._last_s > _DAY_S - 3600 and time_s < 3600:
+            self._midnight_s += _DAY_S
+        self._last_s = time_s
+        return self._midnight_s + time_s - (_zone_s(zone) if zone else 0)
+
+
+def _days_between(earlier: str, later: str) -> int | None:
+    """05/03 may be in March or in May. Only the difference counts, and the wrong reading makes that a month or more."""
+    readings = []
+    for day_first in (False, True):
+        try:
+            first, second = (
+                dates.parse(text.strip(" T_,"), default=datetime(2000, 1, 1), dayfirst=day_first) for text in (earlier, later)
+            )
+        except (ValueError, OverflowError):
+            continue
+        readings.append((second - first).days)
+    return min(readings, key=abs, default=None)
+
+
+def _zone_s(zone: str) -> int:
+    digits = zone[1:].replace(":", "")
+    return int(zone[0] + "1") * (int(digits[:2]) * 3600 + int(digits[2:] or 0) * 60)

@@ -1,0 +1,97 @@
+"""Bytes to lines, in blocks, whatever the encoding and the line ends."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from holter_tools.errors import HolterError
+
+_BLOCK = 1 << 18
+_LONG_LINE = 2000  # characters; a line of this many digits and separators is the whole recording
+_MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_ROW_OF_NUMBERS = re.compile(rf"^(?:[^\n]{{0,80}}?)[-+\d.,;eE\"' \t!]{{{_LONG_LINE // 2}}}", re.MULTILINE)
+_PACKED = {b"PK\x03\x04": "a spreadsheet or a zip archive", b"\x1f\x8b": "a gzip archive", b"%PDF": "a PDF"}
+
+
+class TextFile:
+    """A file that has all its numbers on one line is presented as a column."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with path.open("rb") as file:
+            start = file.read(_BLOCK)
+        self._encoding = _encoding(start)
+        text = start.decode(self._encoding, "replace")
+        _check_is_text(path, start, text)
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        row = _ROW_OF_NUMBERS.search(text)
+        self._row_start = row.start() if row else None
+        self._separator = _row_separator(text[row.start() :][:_LONG_LINE]) if row else "\n"
+
+    def blocks(self) -> Iterator[list[str]]:
+        rest = ""
+        for text in self._text() if self._row_start is None else self._row_as_column(self._row_start):
+            *lines, rest = (rest + text).split("\n")
+            if len(rest) > _BLOCK:
+                raise HolterError("it is not a table of numbers")
+            yield lines
+        yield [rest] if rest else []
+
+    def estimate_lines(self) -> float:
+        """From a look at the middle of the file."""
+        size = self.path.stat().st_size
+        with self.path.open("rb") as file:
+            file.seek(size // 2)
+            middle = file.read(_BLOCK)
+        ends = b"\r\n" + (b"" if self._row_start is None else self._separator.encode())
+        return len(re.findall(b"[\\d!][^\\d!" + ends + b"]*[" + ends + b"]", middle)) * size / len(middle)
+
+    def _text(self) -> Iterator[str]:
+        with self.path.open(encoding=self._encoding, errors="replace") as file:
+            while text := file.read(_BLOCK):
+                yield text
+
+    def _row_as_column(self, start: int) -> Iterator[str]:
+        after_row: int | None = None  # the count of characters that follow the row
+        for text in self._text():
+            yield text[:start]
+            text, start = text[start:], 0
+            if after_row is None:
+                row, ended, text = text.partition("\n")
+                yield re.sub(r"[][(){}]", "", row).replace(self._separator, "\n")
+                after_row = 0 if ended else None
+            if after_row is not None:
+                after_row += len(text.strip())
+                if after_row > _LONG_LINE // 2:
+                    raise HolterError("it has several long rows of numbers; save one row, or one signal to a column")
+
+
+def _encoding(start: bytes) -> str:
+    for mark, name in _MARKS:
+        if start.startswith(mark):
+            return name
+    for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > 0.9 * len(high_bytes):
+            return name
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        return "cp1252"  # only the micro sign matters, and the Western code pages agree on it
+    return "utf-8-sig"
+
+
+def _check_is_text(path: Path, start: bytes, text: str) -> None:
+    for signature, kind in _PACKED.items():
+        if start.startswith(signature):
+            raise HolterError(f"it is {kind}; WFDB, EDF, BDF and text tables such as CSV can be read")
+    if len(_CONTROL.findall(text)) > 0.02 * len(text):  # a serial log may begin with a few stray bytes
+        if path.suffix == ".dat":
+            raise HolterError(f"its WFDB header {path.stem}.hea is missing")
+        raise HolterError("it is not an ECG file: it is neither WFDB, EDF, BDF nor text")
+
+
+def _row_separator(row: str) -> str:
+    """A comma separates only where nothing else does, because it may be the decimal sign."""
+    return next((separator for separator in (";", "\t", " ") if row.count(separator) > 20), ",")

@@ -1,0 +1,58 @@
+"""What the lines above the data, and the names of the columns, say about rates and units."""
+
+import re
+from collections.abc import Sequence
+
+from holter_tools.recordings.conventions import LOWEST_RATE
+
+_NUMBER = r"(\d+(?:[.,]\d+)?)"
+_SAMPLING = r"sampl\w*[ _]?(?:rate|freq)|\bfs\b|\bsrate\b|^\W*(?:rate|frequency)\b"
+_RATE_PATTERNS = (
+    re.compile(rf"(?:{_SAMPLING})\D{{0,24}}?{_NUMBER}\s*(k?)", re.IGNORECASE),
+    re.compile(rf"{_NUMBER}\s*(k?)(?:hz|hertz|sps|samples ?(?:/|per) ?s)", re.IGNORECASE),
+)
+_INTERVAL = re.compile(rf"(?:interval|period)\D{{0,8}}{_NUMBER}\s*(m?)s", re.IGNORECASE)
+_OTHER_FREQUENCY = re.compile(r"filter|notch|mains|pass|band|power|line freq|\b[hl]pf?\b", re.IGNORECASE)
+
+_MICRO = "[u\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}]"
+_VOLTAGE = re.compile(rf"(?<![a-z/])({_MICRO}v|mv|(?:micro|milli)?volts?)(?![a-z])|(?:[(\[_]|unit\W+)(v)(?!\w)", re.I)
+_TIME_UNITS = {
+    1e-9: "ns|nano[a-z]*",
+    1e-6: f"{_MICRO}s|{_MICRO}sec|micro[a-z]*",
+    1e-3: "ms|msec|milli[a-z]*",
+    1.0: "s|secs?|seconds?",
+}
+
+
+def stated_rate(lines: Sequence[str]) -> float | None:
+    for pattern in _RATE_PATTERNS:
+        for line in lines:
+            found = pattern.search(line)
+            if found and (pattern is _RATE_PATTERNS[0] or not _OTHER_FREQUENCY.search(line)):
+                rate = _number(found[1])
+                grouped = rate < LOWEST_RATE and re.fullmatch(r"\d[.,]\d{3}", found[1])
+                return rate * 1000 if found[2] or grouped else rate
+    for line in lines:
+        if (found := _INTERVAL.search(line)) and "sampl" in line.lower() and _number(found[1]):
+            return (1000 if found[2] else 1) / _number(found[1])
+    return None
+
+
+def stated_unit(column_name: str, lines: Sequence[str]) -> str:
+    """The column's own unit, or else one that a line about units gives. Empty if there is none."""
+    about_units = [line for line in lines if re.search(r"uni[td]|einheit|eenheid|enhet", line, re.IGNORECASE)]
+    for text in (column_name, *about_units):
+        if found := _VOLTAGE.search(text):
+            return found[1] or found[2]
+    return ""
+
+
+def seconds_per(column_name: str) -> float | None:
+    for seconds, spellings in _TIME_UNITS.items():
+        if re.search(rf"(?<![a-z:])({spellings})(?![a-z])", column_name, re.IGNORECASE):
+            return seconds
+    return None
+
+
+def _number(text: str) -> float:
+    return float(text.replace(",", "."))

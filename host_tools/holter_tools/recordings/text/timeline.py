@@ -1,0 +1,161 @@
+"""Puts time-stamped rows on an even grid.
+
+Converters sample evenly; it is the stamps that are uneven. They are rounded, or are given on arrival, a packet at a
+time. So rows are taken to be successive samples, and the stamps decide only the rate and where samples were lost.
+A row's *lag* is its stamp less the time that its place in the file implies. Jitter moves the lag to and fro. A loss
+raises it for good.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+from holter_tools.recordings.streams import Signal, gap, overlapping
+from holter_tools.recordings.text.rows import STAMP, VALUE
+
+_LOST = 2  # a third column: how many samples were lost before the row
+_SHORTEST_WINDOW = 200  # rows over which a rise in the lag must last
+_RESTART_ROWS = 1000  # a clock that goes back by more than this was reset; the gap is taken to be as long
+
+
+@dataclass(frozen=True)
+class Cadence:
+    """How a table's stamps advance, in their own unit."""
+
+    period: float
+    stride: float  # the usual step from one packet or clock tick to the next; the period if each row has its own
+    burst: int  # the most rows that arrive all at once
+
+    @classmethod
+    def of(cls, rows: np.ndarray) -> "Cadence | None":
+        """None if the stamps advance too seldom to tell."""
+        rows = rows[~np.isnan(rows[:, STAMP])]
+        steps = np.diff(rows[~_are_copies(rows[:, STAMP], rows[:, VALUE]), STAMP])
+        if np.count_nonzero(steps > 0) < 4:
+            return None
+        period, stride = _period_and_stride(steps)
+        burst = int(np.diff(np.flatnonzero(steps > period / 2), prepend=0).max(initial=0))
+        if burst * period > 4 * stride:  # the host stalls now and then, and those long steps are not gaps
+            period = float(steps[np.abs(steps) < 1.5 * burst * period].mean())
+        cadence = cls(period, stride, burst)
+        for _ in range(2):
+            if not cadence.period > 0:
+                return None
+            cadence = replace(cadence, period=_fit_period(np.concatenate(list(Timeline(cadence).place([rows])))))
+        return cadence if cadence.period > 0 else None
+
+
+class Timeline:
+    """One pass over the rows."""
+
+    def __init__(self, cadence: Cadence) -> None:
+        self._cadence = cadence
+        self._window = max(_SHORTEST_WINDOW, 3 * cadence.burst)
+        self.restarts = 0
+        self.span = 0.0  # from the first stamp to the latest
+
+    def samples(self, rows: Iterable[np.ndarray]) -> Iterator[Signal]:
+        for placed in self.place(rows):
+            lost = placed[:, _LOST].astype(int)
+            for start, stop in pairwise([0, *np.flatnonzero(lost[1:] > self._window) + 1, len(placed)]):
+                yield from gap(lost[start])
+                places = np.cumsum(np.concatenate([[0], lost[start + 1 : stop] + 1]))
+                piece = np.full(places[-1] + 1, np.nan)
+                piece[places] = placed[start:stop, VALUE]
+                yield piece
+
+    def length(self, rows: Iterable[np.ndarray]) -> int:
+        return sum(len(placed) + int(placed[:, _LOST].sum()) for placed in self.place(rows))
+
+    def place(self, rows: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+        first = math.nan
+        for window, own in overlapping(self._forwards(self._repaired(rows)), self._window):
+            first = window[0, STAMP] if math.isnan(first) else first
+            self.span = window[-1, STAMP] - first
+            yield np.column_stack([window, self._losses(window[:, STAMP])])[own]
+
+    def _repaired(self, rows: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+        """Gives a stamp to lone lead-off marks, drops copies, and mends stamps that were garbled or cut off."""
+        period, latest = self._cadence.period, 0.0
+        for window, own in overlapping(rows, self._window):
+            stamps = _filled(window[:, STAMP], period, latest)
+            keep = ~_are_copies(stamps, window[:, VALUE])
+            if len(stamps) > 2:
+                middle = np.sort([stamps[:-2], stamps[1:-1], stamps[2:]], axis=0)[1]
+                usual = np.concatenate([[stamps[1] - period], middle, [stamps[-2] + period]])
+                stamps = np.where(np.abs(stamps - usual) > 4 * self._cadence.stride, usual, stamps)
+            latest = stamps[max(own.stop - self._window - 1, 0)]
+            yield np.column_stack([stamps, window[:, VALUE]])[own][keep[own]]
+
+    def _forwards(self, rows: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+        """Carries time on where a counter such as micros() wraps, or a clock is reset."""
+        limit = max(_RESTART_ROWS * self._cadence.period, 2 * self._cadence.stride)
+        added, last = 0.0, -math.inf
+        for block in filter(len, rows):
+            falls = -np.diff(block[:, STAMP], prepend=last)
+            last = block[-1, STAMP]
+            block[:, STAMP] += added
+            for index in np.flatnonzero(falls > limit):
+                jump = 2.0 ** round(math.log2(falls[index]))
+                if jump < 1 << 16 or not 0 <= jump - falls[index] <= 4 * self._cadence.stride:
+                    jump = falls[index] + limit
+                    self.restarts += 1
+                block[index:, STAMP] += jump
+                added += jump
+            yield block
+
+    def _losses(self, stamps: Signal) -> Signal:
+        """Samples were lost where every lag in the window after is above every lag in the window before."""
+        size = self._window
+        lag = (stamps - stamps[0]) / self._cadence.period - np.arange(len(stamps))
+        least_after = minimum_filter1d(lag, size, mode="nearest", origin=-(size // 2))
+        most_before = maximum_filter1d(lag, size, mode="nearest", origin=(size - 1) // 2)
+        gaps = np.flatnonzero((least_after[1:] - most_before[:-1] > 0.25) & (np.diff(lag) > 0.5)) + 1
+        lost = np.zeros(len(stamps))
+        for before, at, after in zip([0, *gaps], gaps, [*gaps[1:], len(lag)], strict=False):
+            lost[at] = round(lag[at : min(after, at + size)].min() - lag[max(before, at - size) : at].min())
+        return lost
+
+
+def _are_copies(stamps: Signal, values: Signal) -> np.ndarray:
+    """A row that is the same as the one before is a copy, unless stamps also repeat with new values."""
+    same_stamp = np.diff(stamps, prepend=np.nan) == 0
+    copies = same_stamp & (values == np.roll(values, 1))
+    return copies & (copies.sum() > 0.9 * same_stamp.sum())
+
+
+def _filled(stamps: Signal, period: float, start: float) -> Signal:
+    places = np.arange(len(stamps))
+    known = ~np.isnan(stamps)
+    if not known.any():
+        return start + (places + 1) * period
+    lags = np.interp(places, places[known], (stamps - places * period)[known])
+    return np.where(known, stamps, lags + places * period)
+
+
+def _period_and_stride(steps: Signal) -> tuple[float, float]:
+    """A first estimate, which gaps do not spoil."""
+    middle = float(np.median(steps))
+    if middle > 0 and np.mean(steps < 0.45 * middle) < 0.02:
+        period = float(steps[np.abs(steps - middle) <= middle / 2 * 1.001].mean())
+        if period > 0.8 * np.minimum(steps, 50 * middle).clip(0).mean():
+            return period, period
+    rises = np.sort(steps[steps > 0])
+    rises = rises[: len(rises) - min(len(rises) // 4, 8)]  # without the few longest, which may be gaps
+    stride = float(rises[np.searchsorted(np.cumsum(rises), rises.sum() / 2)])
+    return float(steps[np.abs(steps) <= 4 * stride].mean()), stride
+
+
+def _fit_period(placed: np.ndarray) -> float:
+    """The least-squares slope of stamp on place, pooled over the stretches between gaps."""
+    places = np.cumsum(placed[:, _LOST] + 1)
+    breaks = np.flatnonzero(placed[:, _LOST] > 4)
+    across = spread = 0.0
+    for x, y in zip(np.split(places, breaks), np.split(placed[:, STAMP] - placed[0, STAMP], breaks), strict=True):
+        across += (x - x.mean()) @ (y - y.mean())
+        spread += (x - x.mean()) @ (x - x.mean())
+    return across / spread if spread else 0.0

@@ -1,0 +1,1 @@
+"""A board, a front end and a patient made of software, on which the firmware runs unchanged."""

@@ -1,0 +1,124 @@
+"""Everything on the simulated board that outlasts a reboot."""
+
+import errno
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from holter.patient import buttons
+from holter_tools.panel import LedModules
+from holter_tools.simulator.clock import VirtualClock
+from holter_tools.simulator.flash import BLOCK_BYTES, Flash, PowerCut
+from holter_tools.simulator.leads import Leads, Pin, Signal
+from holter_tools.simulator.serial_line import Console, Uart
+
+SAMPLING = ("dma", "timer-burst", "timer-drop")
+
+_Result = TypeVar("_Result")
+
+
+class WatchdogReset(PowerCut):
+    """The firmware was too long in feeding the watchdog."""
+
+
+class Watchdog:
+    def __init__(self, clock: VirtualClock) -> None:
+        self.timeout_ms = 0  # while it is not armed
+        self.longest_wait_ms = 0
+        self._clock = clock
+        self._fed_us = 0
+        clock.on_sleep.append(self._check)
+
+    def arm(self, timeout_ms: int) -> None:
+        self.timeout_ms = timeout_ms
+        self._fed_us = self._clock.now_us
+
+    def feed(self) -> None:
+        self._check()
+        self._fed_us = self._clock.now_us
+
+    def _check(self) -> None:
+        if self.timeout_ms:
+            wait_ms = (self._clock.now_us - self._fed_us) // 1000
+            if wait_ms > self.longest_wait_ms:
+                self.longest_wait_ms = wait_ms
+            if wait_ms > self.timeout_ms:
+                raise WatchdogReset
+
+
+class I2c:
+    """A `machine.I2C` with the display's modules on it."""
+
+    def __init__(self, display: LedModules) -> None:
+        self.broken = False
+        self._display = display
+
+    def scan(self) -> list[int]:
+        return [] if self.broken else list(self._display.addresses)
+
+    def writeto(self, address: int, data: bytes) -> int:
+        if address not in self.scan():
+            raise OSError(errno.EIO, os.strerror(errno.EIO))
+        self._display.write(address, bytes(data))
+        return len(data)
+
+
+class Card(Flash):
+    """An SD card. It stalls nothing, and it holds littlefs where a real one holds FAT."""
+
+    def __init__(self, size_kib: int) -> None:
+        self.inserted = True
+        super().__init__(size_kib * 1024 // BLOCK_BYTES, firmware_blocks=0)
+
+    def call(self, function: Callable[..., _Result], *arguments: Any) -> _Result:
+        if not self.inserted:
+            raise OSError(errno.EIO, os.strerror(errno.EIO))
+        return super().call(function, *arguments)
+
+
+class Circuit:
+    """A Pico with an AD8232, a display, five buttons, two LEDs and a buzzer.
+
+    `sampling` is one of SAMPLING: the Pico's DMA, or a timer whose ticks burst or are dropped after a flash write.
+    """
+
+    def __init__(
+        self, signal: Signal, sampling: str = "dma", baud: int = 115200, card_kib: int = 0, loop: bool = False
+    ) -> None:
+        if sampling not in SAMPLING:
+            raise ValueError(f"sampling must be one of {', '.join(SAMPLING)}")
+        self.sampling = sampling
+        self.clock = VirtualClock()
+        self.leads = Leads(self.clock, signal, loop)
+        self.flash = Flash()
+        self.flash.chip.stall = self.clock.stall
+        self.card = Card(card_kib) if card_kib else None
+        self.uart = Uart(self.clock, baud)
+        self.console = Console()
+        self.display = LedModules()
+        self.i2c = I2c(self.display)
+        self.buttons = {name: Pin(1) for name in buttons.NAMES}
+        self.leds = {"status": Pin(), "alarm": Pin()}
+        self.buzzer = Pin()
+        self.watchdog = Watchdog(self.clock)
+        self.battery_mv = 4050
+        self.usb_powered = False
+
+    def power_off(self, seconds: float) -> None:
+        """Everything but the files is forgotten, and the tick counters begin again."""
+        self.clock.timer = None
+        self.watchdog.arm(0)
+        self.leads.off_pin.irq(None)
+        for pin in (*self.leds.values(), self.buzzer):
+            pin.value(0)
+        for _ in range(round(seconds * 10)):
+            self.leads.load_ahead()
+            with suppress(PowerCut):  # it is off already
+                self.clock.sleep_ms(100)
+        for line in (self.uart, self.console):
+            line.readinto(bytearray(line.any()))
+        self.clock.uptime_offset_us = -self.clock.now_us
+        self.flash.remount()
+        if self.card:
+            self.card.remount()

@@ -1,0 +1,24 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from tests.support.micropython import ROOT, MicroPython
+
+
+@pytest.fixture(scope="session")
+def micropython(tmp_path_factory):
+    return MicroPython(tmp_path_factory.mktemp("mpy"))
+
+
+@pytest.fixture(scope="session")
+def database():
+    """Gives the folder of a PhysioNet database by its name, or skips the test."""
+    root = Path(os.environ.get("HOLTER_ECG_DATA") or ROOT / "data").resolve()
+
+    def find(name):
+        if not (root / name).is_dir():
+            pytest.skip(f"needs {name} in the folder named by HOLTER_ECG_DATA; see docs/accuracy.md")
+        return root / name
+
+    return find
