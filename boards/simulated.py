@@ -1,0 +1,101 @@
+"""The board that `holter simulate` runs. It wires the firmware's own drivers to mocks, and exists on the host alone."""
+
+from holter.board import Board, Files
+from holter.compat import TYPE_CHECKING, Ints
+from holter.patient import ht16k33
+from holter.samples import FRAMES_PER_SECOND, GAP
+from holter.sampling.converters import OnChipAdc
+from holter.sampling.front_end import FrontEnd
+from holter.sampling.rp2040 import DmaSampler
+from holter.sampling.sampler import Sampler
+from holter.sampling.timed import TimedSampler
+from holter_tools.simulator.clock import Timer
+from holter_tools.simulator.rp2040 import Rp2040
+from holter_tools.simulator.system import board_builtins
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from holter_tools.simulator.circuit import Circuit
+    from holter_tools.simulator.leads import Leads
+
+_FRAME_US = 1_000_000 // FRAMES_PER_SECOND
+
+
+class SimulatedBoard(Board):
+    def __init__(self, circuit: "Circuit") -> None:
+        sampler = _WithSignalGaps(_sampler(circuit), circuit.leads)
+        super().__init__("simulated", circuit.clock, sampler, circuit.flash.files())
+        self.uart = circuit.uart
+        self.console = circuit.console
+        self.display = ht16k33.find(circuit.i2c)
+        self.buttons = dict(circuit.buttons)
+        self.leds = dict(circuit.leds)
+        self.buzzer = circuit.buzzer
+        self._circuit = circuit
+
+    def mount_card(self) -> "Files | None":
+        card = self._circuit.card
+        if not (card and card.inserted):
+            return None
+        card.remount()
+        return card.files()
+
+    def battery_mv(self) -> int:
+        return self._circuit.battery_mv
+
+    def usb_powered(self) -> bool:
+        return self._circuit.usb_powered
+
+    def start_watchdog(self, timeout_ms: int) -> None:
+        self._circuit.watchdog.arm(timeout_ms)
+
+    def feed_watchdog(self) -> None:
+        self._circuit.watchdog.feed()
+
+    def repl_globals(self) -> "dict[str, Any]":
+        return {"__name__": "__main__", "__builtins__": board_builtins(self._circuit.flash, self._circuit.clock)}
+
+    def release(self) -> None:
+        self._circuit.watchdog.arm(0)
+
+
+def _sampler(circuit: "Circuit") -> Sampler:
+    clock, leads = circuit.clock, circuit.leads
+    front_end = FrontEnd([leads.off_pin])
+    if circuit.sampling == "dma":
+        chip = Rp2040(clock, leads)
+        return DmaSampler(0, front_end, chip, chip, clock)
+    timer = Timer(clock, circuit.sampling == "timer-burst", leads.converter_started)
+    return TimedSampler(OnChipAdc(leads), front_end, timer, clock)
+
+
+class _WithSignalGaps(Sampler):
+    """Flags the samples that the signal itself lacks, which no voltage on a pin could convey."""
+
+    def __init__(self, sampler: Sampler, leads: "Leads") -> None:
+        self._sampler = sampler
+        self._leads = leads
+        self.stalls = sampler.stalls
+
+    def start(self, rate: int) -> None:
+        self._sampler.start(rate)
+        self._frame_at_us = self._leads.started_us
+
+    def stop(self) -> None:
+        self._sampler.stop()
+
+    def read(self) -> "Ints | None":
+        frame = self._sampler.read()
+        if frame:
+            for index in self._leads.lost(self._frame_at_us, _FRAME_US / len(frame), len(frame)):
+                frame[index] |= GAP
+            self._frame_at_us += _FRAME_US
+            self.lost = self._sampler.lost
+        return frame
+
+    def wait_ms(self) -> int:
+        return self._sampler.wait_ms()
+
+    def may_write(self) -> bool:
+        return self._sampler.may_write()

@@ -1,0 +1,65 @@
+"""The recorder's longer answers to a host. Most studies never need them, so they are loaded when first asked for."""
+
+from holter import __version__, methods
+from holter.beats.records import QUALITY_NAMES
+from holter.compat import TYPE_CHECKING
+from holter.recorder import SETTINGS_FILE
+from holter.settings import Settings
+from holter.storage import records
+from holter.study import beats_in
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from holter.recorder import Recorder
+
+
+def status(recorder: "Recorder") -> "dict[str, Any]":
+    store, study, battery = recorder.storage, recorder.monitor.study, recorder.battery
+    header = store.header
+    answer: dict[str, Any] = store.status()
+    answer.update(
+        recording=study is not None,
+        study=header.study_id if header else "",
+        patient_id=header.patient_id if header else "",
+        time=store.time if header else 0,
+        rate=recorder.monitor.rate,
+        study_rate=header.rate if header else 0,
+        downloaded=store.downloaded,
+        problem=store.problem,
+        clock_set=study is not None and study.clock_s >= 0,
+        alarm=study.alarm_title if study else "",
+        beats=study.beats if study else beats_in(store.last_state()),
+        heart_rate=recorder.monitor.analysis.heart_rate,
+        quality=QUALITY_NAMES[recorder.monitor.analysis.quality],
+        battery_mv=battery.millivolts,
+        battery_percent=battery.percent,
+        usb_powered=recorder.board.usb_powered(),
+        errors=recorder.faults.count,
+        last_error=recorder.faults.last,
+        board=recorder.board.name,
+        firmware=__version__,
+    )
+    return answer
+
+
+def configure(recorder: "Recorder", changes: "dict[str, Any]") -> None:
+    """Makes all of the changes or none. They are stored before they take effect."""
+    if not changes:
+        return
+    settings, files = recorder.settings, recorder.board.files
+    wanted = Settings.unpack(settings.pack())
+    wanted.update(changes)
+    try:
+        __import__(methods.module_name(wanted.method))
+    except ImportError:
+        raise ValueError("the method '%s' is not on this board; install it with `holter flash`" % wanted.method)
+    with files.open(SETTINGS_FILE + ".new", "wb") as file:
+        file.write(wanted.pack())
+    files.rename(SETTINGS_FILE + ".new", SETTINGS_FILE)
+    analysed_otherwise = (wanted.method, wanted.mains_hz) != (settings.method, settings.mains_hz)
+    settings.update(changes)
+    if recorder.monitor.study:
+        recorder.storage.log(records.SETTINGS, recorder.storage.time, settings.pack())
+    if analysed_otherwise:
+        recorder.monitor.renew_analysis()

@@ -1,0 +1,261 @@
+"""The one loop, which wires the stages together. docs/architecture.md says what may run in which context."""
+
+from holter.battery import Battery
+from holter.compat import TYPE_CHECKING, const
+from holter.faults import Faults
+from holter.link.server import Link
+from holter.monitor import Monitor
+from holter.patient.interface import Patient
+from holter.samples import FRAMES_PER_SECOND
+from holter.settings import Settings
+from holter.storage.header import Header, new_id
+from holter.storage.store import Store
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+    from holter.board import Board
+    from holter.patient.diary import Entry
+
+SETTINGS_FILE = "settings.json"
+
+# How long the loop sleeps.
+_IDLE_MS = const(50)  # no press of a button is shorter
+_ATTENTIVE_MS = const(20)  # while the wearer is being shown something, or a write waits for its moment
+_SERVING_MS = const(2)
+
+_WATCHDOG_MS = const(8000)
+_FRAMES_PER_PASS = const(12)  # more than a sampler holds; any after them are gaps, and can wait their turn
+_POWER_S = const(4)  # between looks at the battery
+_SELF_START_S = const(30)  # of heartbeat with no host, after which an empty recorder begins a study
+_LONGEST_STUDY_S = const(30 * 86400)  # the sample count stays a small integer for 34 days
+
+
+class Recorder:
+    """Analyses whenever it has power, and keeps the results while a study runs."""
+
+    def __init__(self, board: "Board") -> None:
+        self.board = board
+        self.running = True
+        self.faults = Faults()
+        self.battery = Battery()
+        self.battery.update(board.battery_mv(), board.usb_powered())
+        self.settings = self.faults.attempt("settings", self._load_settings) or Settings()
+        board.set_baud(self.settings.baud)
+        self.storage = Store(board.files, board.mount_card)
+        self.patient = Patient(board, self.settings, self._last_hour)
+        self.patient.on_error = lambda error: self.faults.note("display", error)
+        self.link = Link(board, self)
+        self._uptime_s = self._beating_s = self._frames = self._passed_at = 0
+        self._writing = False  # storage has work to do
+        self._resume()
+        board.start_watchdog(_WATCHDOG_MS)
+        board.files.on_progress = board.feed_watchdog
+
+    def run(self) -> None:
+        """Returns after `exit`."""
+        sleep_ms = self.board.clock.sleep_ms
+        while self.running:
+            sleep_ms(self.step())
+
+    def step(self) -> int:
+        """One pass of the loop. Returns how many milliseconds to sleep."""
+        elapsed_ms = self.keep_up()
+        if self.battery.flat:
+            return _IDLE_MS
+        link = self.link
+        try:
+            link.step(elapsed_ms)
+        except Exception as error:
+            self.faults.note("link", error)
+        if link.busy:
+            self._beating_s = 0
+            return _SERVING_MS
+        return _ATTENTIVE_MS if self.patient.busy or self._writing else _IDLE_MS
+
+    def keep_up(self) -> int:
+        """All of a pass but the link, which calls this while it works at length. Returns the time since the last."""
+        clock = self.board.clock
+        now = clock.ticks_ms()
+        elapsed_ms = clock.ticks_diff(now, self._passed_at)
+        self._passed_at = now
+        self._frame_in_ms -= elapsed_ms
+        if self._frame_in_ms <= 0:
+            self._take_frames()
+        try:
+            entries = self.patient.step(elapsed_ms, self.monitor.time)
+            if entries:
+                self._note(entries)
+        except Exception as error:
+            self.faults.note("patient", error)
+        if self._writing and self.battery.safe and self.board.sampler.may_write():
+            self._writing = False  # after a fault, until the next frame
+            try:
+                self.storage.work()
+                self._writing = self.storage.busy
+            except Exception as error:
+                self.faults.note("storage", error)
+        return elapsed_ms
+
+    # What a host can ask for. A ValueError is a refusal, worded for the user.
+
+    def status(self) -> "dict[str, Any]":
+        from holter import control
+
+        return control.status(self)
+
+    def configure(self, changes: "dict[str, Any]") -> None:
+        from holter import control
+
+        control.configure(self, changes)
+
+    def start_study(
+        self, patient_id: str = "", wall_s: int | None = None, utc_offset_min: int = 0, erase: bool = False
+    ) -> None:
+        header = Header(new_id(), patient_id, self.settings.sample_rate, self.settings.method, self.board.name)
+        try:
+            self.storage.begin(header, erase)
+        except OSError:  # the old study may be gone
+            self._restart(None)
+            raise
+        self._restart({})
+        if wall_s is not None:
+            self.set_clock(wall_s, utc_offset_min)
+
+    def stop_study(self) -> None:
+        if not self.monitor.study:
+            raise ValueError("no study is running")
+        self._put_away(is_end=True)
+
+    def set_clock(self, wall_s: int, utc_offset_min: int) -> None:
+        if not self.monitor.study:
+            raise ValueError("no study is running, so there is no clock to set")
+        self.monitor.study.set_clock(wall_s, utc_offset_min)
+
+    def flush(self) -> None:
+        """Commits all that has been found so far. Analysis goes on between the writes."""
+        if self.monitor.study:
+            self.storage.checkpoint(self.monitor.state(with_trends=True))
+            self._writing = True
+            while self._writing and self.battery.safe:
+                if self.board.sampler.stalls:
+                    self.board.clock.sleep_ms(_ATTENTIVE_MS)
+                self.keep_up()
+
+    def exit(self) -> None:
+        """Leaves the board to the REPL. A study resumes at the next boot."""
+        self.faults.attempt("storage", self._put_away)
+        self.running = False
+        self.board.sampler.stop()
+        self.board.release()
+
+    # The loop's own work.
+
+    def _take_frames(self) -> None:
+        sampler = self.board.sampler
+        for _ in range(_FRAMES_PER_PASS):
+            frame = sampler.read()
+            if frame is None:
+                self._frame_in_ms = 0
+                break
+            self.board.feed_watchdog()  # here, so that a sampler that has stopped resets the board too
+            if not self.battery.flat:
+                found = self.monitor.feed(frame)
+                if self.link.watching:
+                    self.faults.attempt("link", self.link.feed, frame, self.monitor.time - len(frame), found)
+            self._frames += 1
+            if self._frames == FRAMES_PER_SECOND:
+                self._frames = 0
+                self.faults.attempt("recorder", self._each_second)
+            self._frame_in_ms = sampler.wait_ms()
+            if self._frame_in_ms:
+                break
+        self._writing = self.monitor.study is not None and self.storage.busy
+
+    def _each_second(self) -> None:
+        self._uptime_s += 1
+        if self._uptime_s % _POWER_S == 0:
+            self._check_power()
+        battery, store = self.battery, self.storage
+        if battery.flat:
+            return
+        study, analysis = self.monitor.study, self.monitor.analysis
+        heart_rate = analysis.heart_rate
+        minute = study.minute_of_day() if study else -1
+        self.patient.update(
+            study is not None, minute, heart_rate, analysis.quality, battery.percent, battery.low, battery.usb_powered
+        )
+        if study:
+            study.summaries.battery_mv = battery.millivolts
+            if self.faults.waiting:
+                self.faults.log(store, self._uptime_s)
+            if store.checkpoint_due:
+                store.checkpoint(self.monitor.state())
+        elif not (store.header or store.problem or battery.usb_powered):
+            self._beating_s = self._beating_s + 1 if heart_rate else 0
+        del study, analysis  # the heap has no room for them beside their successors
+        if self._beating_s == _SELF_START_S:
+            self._beating_s = 0
+            self.start_study()
+        elif self.monitor.time >= _LONGEST_STUDY_S * self.monitor.rate:
+            self._put_away(is_end=True)
+
+    def _check_power(self) -> None:
+        battery, board = self.battery, self.board
+        was_flat = battery.flat
+        battery.update(board.battery_mv(), board.usb_powered())
+        if battery.flat and not was_flat:
+            self._put_away()
+        elif was_flat and not battery.flat:
+            del self.storage
+            self.storage = Store(board.files, board.mount_card)
+            self._resume()
+
+    def _note(self, entries: "Iterable[Entry]") -> None:
+        if self.monitor.study:
+            for entry in entries:
+                self.monitor.study.note(entry)
+
+    def _last_hour(self) -> tuple[int, int, int]:
+        return self.monitor.study.last_hour() if self.monitor.study else (0, 0, 0)
+
+    def _load_settings(self) -> Settings | None:
+        if SETTINGS_FILE not in self.board.files.listdir():
+            return None
+        with self.board.files.open(SETTINGS_FILE) as file:
+            return Settings.unpack(file.read())
+
+    def _resume(self) -> None:
+        store = self.storage
+        unfinished = store.header and not store.ended and not self.battery.flat
+        self._restart(self.faults.attempt("storage", store.resume) if unfinished else None)
+
+    def _restart(self, state: "dict[str, bytes] | None") -> None:
+        """Starts sampling and analysis afresh: for the stored study, which goes on from `state`, or for none."""
+        store = self.storage
+        self.faults.attempt("patient", self.patient.finish)
+        self.monitor: Monitor = None  # type: ignore[assignment]  # the heap has no room for two
+        if store.header and state is not None:
+            self.monitor = Monitor(self.settings, self.faults, store.header.rate, store.time, store.next_family)
+            self.monitor.record(store, self.patient, state)
+        else:
+            self.monitor = Monitor(self.settings, self.faults, self.settings.sample_rate)
+        self.board.sampler.start(self.monitor.rate)
+        self._passed_at = self.board.clock.ticks_ms()
+        self._frame_in_ms = 0
+        self._writing = False
+
+    def _put_away(self, is_end: bool = False) -> None:
+        """Saves the study, if there is one and the battery allows. Unless this is its end, it can be resumed."""
+        try:
+            if self.monitor.study and self.battery.safe:
+                self._note(self.faults.attempt("patient", self.patient.finish) or ())
+                self.monitor.finish()
+                if is_end:
+                    self.monitor.study.finish()
+                    self.storage.end(self.monitor.state(with_trends=True))
+                else:
+                    self.storage.flush(self.monitor.state(with_trends=True), is_last=True)
+        finally:
+            self._restart(None)

@@ -1,0 +1,150 @@
+"""A study in progress: takes what the analysis finds through the summaries and the alarms into storage."""
+
+from holter.beats.records import Beat
+from holter.compat import TYPE_CHECKING, const
+from holter.patient import diary
+from holter.rhythm import events as kinds
+from holter.rhythm.alarms import AlarmProcessor
+from holter.rhythm.events import ONGOING, Event
+from holter.rhythm.table import COLUMNS, SEVERITY, YELLOW
+from holter.storage import records
+from holter.summary.summariser import Summariser
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+    from holter.patient.interface import Patient
+    from holter.rhythm.alarms import Alarm
+    from holter.settings import Settings
+    from holter.storage.store import Store
+
+FASTEST_RUN = const(240)  # a kind of episode, whose magnitude is the rate
+
+_DAY_S = const(86400)
+_MARGIN_S = const(3)  # on each side of an episode that is kept for being the greatest of its kind
+_LONGEST_STRIP_S = const(30)
+_SLOWEST_BPM = const(1000)  # less a rate, it makes the slowest the greatest
+
+
+class Study:
+    def __init__(
+        self, store: "Store", settings: "Settings", patient: "Patient", rate: int, state: dict[str, bytes]
+    ) -> None:
+        """`state` is the checkpoint that the study resumes from, and is empty for a new one."""
+        saved = state.get("summary")
+        self._store = store
+        self._settings = settings
+        self._patient = patient
+        self._rate = rate
+        self.summaries = Summariser.restore(saved, rate, store.time) if saved else Summariser(rate, store.time)
+        self.alarms = AlarmProcessor(rate, settings, store.time)
+        self.beats = beats_in(state)
+        self.alarm_title = ""
+        self.clock_s = -1  # the local second of the day at the study's first sample, as far as it can be known
+        self._onsets: dict[int, int] = {}  # kind: the time of the strip of a condition that is going on
+        self._shown: Event | None = None
+        self._urgent = False
+
+    def take(self, found: "list[Any]", settled: int) -> None:
+        """The alarms come before storage, so that a fault there cannot silence them."""
+        alarms = self.alarms
+        raised = []
+        for item in found:
+            if isinstance(item, Beat):
+                self.beats += 1
+            elif isinstance(item, Event):
+                raised.append((item, alarms.feed(item)))
+        alarms.tick(settled)
+        if alarms.showing is not self._shown or alarms.chiming != self._urgent:
+            self._shown, self._urgent = alarms.showing, alarms.chiming
+            self.alarm_title = _title(self._shown) if self._shown else ""
+            self._patient.alarm(self.alarm_title, self._urgent)
+        finished = self.summaries.feed(found, settled)
+        self._store.add_beats(found, settled)
+        for event, alarm in raised:
+            if alarm:
+                self._act_on(alarm)
+            if event.end != ONGOING:
+                self._keep_if_greatest(event)
+        if finished:
+            self._log_summaries(finished)
+
+    def note(self, entry: diary.Entry) -> None:
+        if entry.kind == diary.ACKNOWLEDGED:
+            self.alarms.acknowledge()
+        elif entry.kind == diary.SYMPTOM:
+            self._store.keep_symptom(entry.time)
+        self._store.log(records.DIARY, entry.time, entry.pack())
+
+    def set_clock(self, wall_s: int, utc_offset_min: int) -> None:
+        time = self._store.time
+        second = (wall_s % _DAY_S + utc_offset_min * 60) % _DAY_S
+        self.clock_s = (second - time // self._rate) % _DAY_S
+        self.summaries.set_clock(time, second % 3600)
+        self._store.set_clock(wall_s, utc_offset_min)
+
+    def minute_of_day(self) -> int:
+        return -1 if self.clock_s < 0 else (self.clock_s + self._store.time // self._rate) % _DAY_S // 60
+
+    def last_hour(self) -> tuple[int, int, int]:
+        """All beats, V beats and S beats of the last hour that ended, or else of the first so far."""
+        hour = self.summaries.last_hour or self.summaries.hour()
+        return hour.beats, hour.v_beats, hour.s_beats
+
+    def state(self, with_trends: bool) -> dict[str, bytes]:
+        return {"summary": self.summaries.checkpoint(with_trends), "beats": self.beats.to_bytes(4, "little")}
+
+    def finish(self) -> None:
+        self._log_summaries(self.summaries.finish())
+
+    def _log_summaries(self, finished: "Iterable[Any]") -> None:
+        for record in finished:
+            self._store.log(records.SUMMARY, record.start, bytes((record.TAG,)) + record.pack())
+
+    def _act_on(self, alarm: "Alarm") -> None:
+        store, event = self._store, alarm.event
+        kind = event.kind
+        grave = self._settings.alarms[kind * COLUMNS + SEVERITY]  # the same for an end as for its onset
+        store.log(records.ALARM if grave else records.EVENT, event.time, event.pack())
+        if alarm.strip_end <= alarm.strip_start:
+            return
+        magnitude = _magnitude(event, self._rate)
+        if not event.is_new:
+            store.revise_episode(kind, self._onsets.pop(kind), alarm.strip_end, magnitude)
+            return
+        if event.end == ONGOING:
+            self._onsets[kind] = event.time
+        severity = 0 if kind == kinds.POOR_SIGNAL else alarm.severity  # its strips show nothing of the heart
+        store.keep_episode(kind, event.time, alarm.strip_start, alarm.strip_end, severity, magnitude)
+        if severity >= YELLOW or kind == kinds.PAUSE or kind == kinds.SVT:
+            self._patient.ask(event.time, _title(event))
+
+    def _keep_if_greatest(self, event: Event) -> None:
+        """The limits on strips must not cost the longest run, the fastest, or the longest pause."""
+        is_run = event.kind in kinds.RUNS
+        if is_run or event.kind == kinds.SVT or event.kind == kinds.PAUSE:
+            end = event.end + _MARGIN_S * self._rate
+            start = max(event.start - _MARGIN_S * self._rate, end - _LONGEST_STRIP_S * self._rate)
+            measures = ((event.kind, _magnitude(event, self._rate)), (FASTEST_RUN, event.value))
+            for kind, magnitude in measures[: 1 + is_run]:
+                if self._store.is_record(kind, magnitude):
+                    self._store.keep_episode(kind, event.time, start, end, 0, magnitude)
+
+
+def beats_in(state: dict[str, bytes]) -> int:
+    """How many beats a study had at a checkpoint."""
+    return int.from_bytes(state.get("beats", b""), "little")
+
+
+def _title(event: Event) -> str:
+    return event.name.replace("_", " ")
+
+
+def _magnitude(event: Event, rate: int) -> int:
+    """Storage never drops the episode of each kind for which this is greatest."""
+    if event.kind <= kinds.MILD_BRADYCARDIA or event.kind == kinds.SLOWEST_RATE:
+        return _SLOWEST_BPM - event.value
+    if event.kind == kinds.AF or event.kind == kinds.VF:
+        return (event.time - event.start) // rate
+    return event.beats or event.value
