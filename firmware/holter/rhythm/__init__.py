@@ -1,0 +1,1 @@
+"""Beats in; events and alarms out."""

@@ -1,0 +1,1 @@
+"""Beats and events in; hourly tables, trends and histograms out."""

@@ -1,0 +1,147 @@
+"""Counts the hour in progress."""
+
+from holter.beats.records import GOOD, NORMAL, VENTRICULAR, Beat
+from holter.compat import const, shorts, words
+from holter.rhythm import events as kinds
+from holter.rhythm.events import KINDS, ONGOING, Event
+from holter.summary.records import UNKNOWN, UNKNOWN_WORD, Hour, byte_rate, rounded
+
+# Slots of the counts
+_SAMPLES = const(0)  # one for each state of quality
+_BEATS = const(4)  # one for each label
+_AF_SAMPLES = const(8)
+_INTERVALS = const(9)
+_INTERVALS_MS = const(10)
+_PVCS = const(11)  # in analysable time
+_RATE_RANGES = const(12)  # for the heart and for PVCs: the greatest, and UNKNOWN less the least
+_RUNS = const(16)
+_LONGEST_RUN = const(17)
+_FASTEST_RUN = const(18)
+_LONGEST_SVT = const(19)
+_LONGEST_PAUSE = const(20)
+_NN = const(21)
+_NN_MS = const(22)
+_NN_SQUARES = const(23)  # sums of squares take two slots, so that each stays a small integer
+_STEPS = const(25)  # from one normal interval to the next
+_STEP_SQUARES = const(26)
+_STEPS_OVER_50 = const(28)
+_SLOTS = const(29)
+
+_LONGEST_NN_MS = const(2500)
+_MOST_EVENTS = const(0x7FFF)
+
+
+class HourCounter:
+    def __init__(self, rate: int) -> None:
+        self.counts = words(_SLOTS)
+        self.events = shorts(KINDS)
+        self._rate = rate
+        self._last_label = -1
+        self._last_nn_ms = 0
+
+    def clear(self) -> None:
+        self.counts = words(_SLOTS)
+        self.events = shorts(KINDS)
+
+    def add_time(self, samples: int, state: int, in_af: int) -> None:
+        self.counts[_SAMPLES + state] += samples
+        if in_af and state == GOOD:
+            self.counts[_AF_SAMPLES] += samples
+
+    def add_beat(self, beat: Beat, state: int, in_af: int) -> None:
+        counts = self.counts
+        label = beat.label
+        rr_ms = beat.rr_ms
+        counts[_BEATS + label] += 1
+        if label == VENTRICULAR and state == GOOD:
+            counts[_PVCS] += 1
+        nn_ms = 0
+        if rr_ms:
+            counts[_INTERVALS] += 1
+            counts[_INTERVALS_MS] += rr_ms
+            if label == NORMAL == self._last_label and rr_ms <= _LONGEST_NN_MS and not in_af:
+                nn_ms = rr_ms
+                counts[_NN] += 1
+                counts[_NN_MS] += nn_ms
+                counts[_NN_SQUARES] += nn_ms * nn_ms >> 10
+                counts[_NN_SQUARES + 1] += nn_ms * nn_ms & 1023
+                if self._last_nn_ms:
+                    square = (nn_ms - self._last_nn_ms) ** 2
+                    counts[_STEPS] += 1
+                    counts[_STEP_SQUARES] += square >> 10
+                    counts[_STEP_SQUARES + 1] += square & 1023
+                    counts[_STEPS_OVER_50] += square > 50 * 50
+        self._last_label = label
+        self._last_nn_ms = nn_ms
+
+    def add_rates(self, bpm: int, pvc_rate: int) -> None:
+        """Takes the rates at the end of each 15 s."""
+        for slot, value in ((_RATE_RANGES, bpm), (_RATE_RANGES + 2, pvc_rate)):
+            if value != UNKNOWN:
+                self._raise(slot, value)
+                self._raise(slot + 1, UNKNOWN - value)
+
+    def add_event(self, event: Event) -> None:
+        kind = event.kind
+        if event.is_new and self.events[kind] < _MOST_EVENTS:
+            self.events[kind] += 1
+        if kind == kinds.AF:
+            # Each change is found a little after it happened. The correction cannot reach into the hour before.
+            late = event.time - event.start if event.end == ONGOING else event.end - event.time
+            counts = self.counts
+            counts[_AF_SAMPLES] = max(0, min(counts[_AF_SAMPLES] + late, counts[_SAMPLES + GOOD]))
+        elif event.end == ONGOING:
+            return
+        elif kind in kinds.RUNS and event.beats:
+            self.counts[_RUNS] += 1
+            self._raise(_LONGEST_RUN, event.beats)
+            self._raise(_FASTEST_RUN, event.value)
+        elif kind == kinds.SVT:
+            self._raise(_LONGEST_SVT, event.beats)
+        elif kind in (kinds.PAUSE, kinds.ASYSTOLE):
+            self._raise(_LONGEST_PAUSE, event.value)
+
+    def read(self, start: int, end: int, partial: bool, battery_mv: int) -> Hour:
+        counts = self.counts
+        events = self.events
+        good = counts[_SAMPLES + GOOD]
+        beats = counts[_BEATS : _BEATS + 4]
+        seconds = [rounded(counts[slot], self._rate) for slot in (0, 1, 2, 3, _AF_SAMPLES)]
+        values = [start, end, int(partial)] + seconds + [sum(beats), beats[2], beats[1], beats[3]]
+        values += [events[kinds.ISOLATED_PVC], events[kinds.ISOLATED_SVPB]]
+        values += self._spread(_RATE_RANGES, byte_rate(counts[_INTERVALS], counts[_INTERVALS_MS], 1000))
+        values += self._spread(_RATE_RANGES + 2, byte_rate(counts[_PVCS], good, self._rate))
+        values += [events[kinds.COUPLET], counts[_RUNS], counts[_LONGEST_RUN], counts[_FASTEST_RUN]]
+        values += [counts[_LONGEST_SVT], events[kinds.PAUSE], counts[_LONGEST_PAUSE]]
+        values += self._variability() + [battery_mv] + list(events)
+        return Hour(*values)
+
+    def _raise(self, slot: int, value: int) -> None:
+        self.counts[slot] = max(self.counts[slot], value)
+
+    def _spread(self, slot: int, mean: int) -> list[int]:
+        least = UNKNOWN - self.counts[slot + 1]
+        return [least, mean, UNKNOWN if least == UNKNOWN else self.counts[slot]]
+
+    def _variability(self) -> list[int]:
+        """Once an hour, these sums may be as long as they like."""
+        counts = self.counts
+        nn = counts[_NN]
+        steps = counts[_STEPS]
+        if not steps:
+            return [nn, rounded(counts[_NN_MS], nn) if nn else 0] + [UNKNOWN_WORD] * 3
+        squares = (counts[_NN_SQUARES] << 10) + counts[_NN_SQUARES + 1]
+        step_squares = (counts[_STEP_SQUARES] << 10) + counts[_STEP_SQUARES + 1]
+        sdnn_x10 = _root(100 * (nn * squares - counts[_NN_MS] ** 2) // max(nn * (nn - 1), 1))
+        rmssd_x10 = _root(100 * step_squares // steps)
+        return [nn, rounded(counts[_NN_MS], nn), sdnn_x10, rmssd_x10, rounded(1000 * counts[_STEPS_OVER_50], steps)]
+
+
+def _root(square: int) -> int:
+    """The nearest whole square root."""
+    root = 0
+    for bit in range(14, -1, -1):
+        trial = root | 1 << bit
+        if trial * (trial - 1) < square:
+            root = trial
+    return root

@@ -1,0 +1,137 @@
+"""The trends of Table 9-1 in Schluter's thesis, built from epochs of 5 s."""
+
+from holter.beats.records import SUPRAVENTRICULAR, VENTRICULAR, Beat
+from holter.compat import TYPE_CHECKING, const, words
+from holter.summary.records import UNKNOWN, TrendHour, byte_rate
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+EPOCH_S = const(5)
+
+# For 15 minutes and 1, 3 and 12 hours: the points, the epochs to a point, the epochs over which ectopic beats are
+# averaged, and the half seconds of artifact that a point's heart rate can bear.
+SPANS = ((180, 1, 6, 1), (240, 3, 12, 1), (180, 12, 24, 10), (144, 60, 60, 60))
+
+_POINT_BYTES = const(4)
+_BLANK = b"\xff\xff\xff\x00"
+_HISTORY = const(60)  # epochs
+_LONGEST_RUN = const(15)
+
+# Slots of the sums. Each span has a set for its point in progress, and the first set is thus the epoch's.
+_INTERVALS = const(0)
+_INTERVALS_MS = const(1)
+_ARTIFACT = const(2)  # samples
+_VT = const(3)
+_AIVR = const(4)
+_SLOTS = const(5)
+_PVCS = const(20)  # of the epoch
+_SVPBS = const(21)
+_EPOCH = const(22)  # the number of the epoch in progress
+
+
+class Trends:
+    def __init__(self, rate: int, start: int) -> None:
+        self.rings = [bytearray(_BLANK * span[0]) for span in SPANS]
+        self.history = bytearray(b"\xff" * (2 * _HISTORY))  # each epoch's PVCs, then its SVPBs; UNKNOWN if noisy
+        self.sums = words(_EPOCH + 1)
+        self._rate = rate
+        epoch = self.sums[_EPOCH] = start // (EPOCH_S * rate)
+        for span in range(4):  # what lies before the start is as good as artifact
+            self.sums[span * _SLOTS + _ARTIFACT] = epoch % SPANS[span][1] * EPOCH_S * rate
+        self.sums[_ARTIFACT] = start % (EPOCH_S * rate)
+
+    def add_beat(self, beat: Beat) -> None:
+        sums = self.sums
+        if beat.rr_ms:
+            sums[_INTERVALS] += 1
+            sums[_INTERVALS_MS] += beat.rr_ms
+        if beat.label == VENTRICULAR:
+            sums[_PVCS] += 1
+        elif beat.label == SUPRAVENTRICULAR:
+            sums[_SVPBS] += 1
+
+    def add_artifact(self, samples: int) -> None:
+        self.sums[_ARTIFACT] += samples
+
+    def add_run(self, beats: int, fast: bool) -> None:
+        slot = _VT if fast else _AIVR
+        self.sums[slot] = max(self.sums[slot], min(beats, _LONGEST_RUN))
+
+    def close_epoch(self) -> None:
+        sums = self.sums
+        epoch = sums[_EPOCH]
+        noisy = sums[_ARTIFACT] > self._rate // 2
+        self.history[epoch % _HISTORY] = UNKNOWN if noisy else sums[_PVCS]
+        self.history[_HISTORY + epoch % _HISTORY] = UNKNOWN if noisy else sums[_SVPBS]
+        sums[_PVCS] = sums[_SVPBS] = 0
+        sums[_EPOCH] = epoch + 1
+        for span in (3, 2, 1, 0):
+            at = span * _SLOTS
+            if span:
+                for slot in (_INTERVALS, _INTERVALS_MS, _ARTIFACT):
+                    sums[at + slot] += sums[slot]
+                for slot in (_VT, _AIVR):
+                    sums[at + slot] = max(sums[at + slot], sums[slot])
+            if (epoch + 1) % SPANS[span][1] == 0:
+                self._close_point(span)
+
+    def latest(self, span: int) -> bytearray:
+        """The newest point's heart rate, PVC rate, SVPB rate and runs."""
+        points, epochs, _, _ = SPANS[span]
+        at = (self.sums[_EPOCH] // epochs - 1) % points * _POINT_BYTES
+        return self.rings[span][at : at + _POINT_BYTES]
+
+    def read(self, span: int) -> list[tuple[int, ...]]:
+        """The finished points of one of SPANS, oldest first, as `read_points` gives them."""
+        points, epochs, _, _ = SPANS[span]
+        finished = self.sums[_EPOCH] // epochs
+        at = finished % points * _POINT_BYTES
+        ring = self.rings[span]
+        step = epochs * EPOCH_S * self._rate
+        return read_points(
+            max(finished - points, 0) * step, step, (ring[at:] if finished >= points else ring[:0]) + ring[:at]
+        )
+
+    def hour(self) -> TrendHour | None:
+        """The five-minute points of the study's latest hour, blank where they are still to come."""
+        finished = self.sums[_EPOCH] // 60
+        if not finished:
+            return None
+        first = (finished - 1) // 12 * 12
+        at = first % 144 * _POINT_BYTES
+        points = self.rings[3][at : at + (finished - first) * _POINT_BYTES] + _BLANK * (first + 12 - finished)
+        return TrendHour(first * 300 * self._rate, *points)
+
+    def _close_point(self, span: int) -> None:
+        points, epochs, averaged, half_seconds = SPANS[span]
+        sums = self.sums
+        at = span * _SLOTS
+        if sums[at + _ARTIFACT] * 2 > half_seconds * self._rate:
+            bpm = UNKNOWN
+        else:
+            bpm = byte_rate(sums[at + _INTERVALS], sums[at + _INTERVALS_MS], 1000)
+        runs = sums[at + _VT] << 4 | sums[at + _AIVR]
+        point = (sums[_EPOCH] // epochs - 1) % points * _POINT_BYTES
+        rates = (bpm, self._ectopic_rate(0, averaged), self._ectopic_rate(_HISTORY, averaged), runs)
+        self.rings[span][point : point + _POINT_BYTES] = bytes(rates)
+        for slot in range(_SLOTS):
+            sums[at + slot] = 0
+
+    def _ectopic_rate(self, first: int, epochs: int) -> int:
+        """Unknown if more than a quarter of the epochs were noisy."""
+        total = clean = 0
+        for epoch in range(self.sums[_EPOCH] - epochs, self.sums[_EPOCH]):
+            count = self.history[first + epoch % _HISTORY]
+            if count != UNKNOWN:
+                total += count
+                clean += 1
+        return byte_rate(total, clean * EPOCH_S, 1) if clean * 4 >= epochs * 3 else UNKNOWN
+
+
+def read_points(start: int, step: int, data: "Sequence[int]") -> list[tuple[int, ...]]:
+    """Each point's start, heart rate, PVC rate, SVPB rate, and the beats of its longest fast and slow run."""
+    return [
+        (start + at // _POINT_BYTES * step, data[at], data[at + 1], data[at + 2], data[at + 3] >> 4, data[at + 3] & 15)
+        for at in range(0, len(data), _POINT_BYTES)
+    ]
