@@ -1,0 +1,72 @@
+"""What boards of the ESP32 family have in common."""
+
+import time
+
+import machine
+from machine import ADC, Pin
+
+from boards.hardware import Hardware
+from boards.wired import WiredBoard
+from holter.compat import TYPE_CHECKING, const
+from holter.sampling.converters import CalibratedAdc, Converter
+from holter.sampling.front_end import FrontEnd
+from holter.sampling.sampler import Sampler
+from holter.sampling.timed import TimedSampler
+
+if TYPE_CHECKING:
+    from typing import Any
+
+_CONSOLE_BAUD = const(115200)
+_NO_BATTERY_MV = const(1000)  # under this, the divider is not connected to a cell
+_ONE_DAY_MS = const(86_400_000)
+
+
+class Esp32Board(WiredBoard):
+    CPU_HZ = 80_000_000  # any slower, and the timers' source clock falls with it
+    LINEAR_UP_TO_MV = 2450  # the on-chip converter's limit
+
+    def __init__(self, hardware: Hardware) -> None:
+        super().__init__(hardware)
+        self._battery = ADC(Pin(self.BATTERY), atten=ADC.ATTN_11DB)
+
+    def set_baud(self, baud: int) -> None:
+        super().set_baud(baud)
+        self.uart = _Paced(self.uart, baud)
+
+    def take_console(self) -> None:
+        super().take_console()
+        self.console = _Paced(self.console, _CONSOLE_BAUD)
+
+    def battery_mv(self) -> int:
+        level_mv = self._battery.read_uv() // 1000 * self.BATTERY_DIVIDER
+        return level_mv if level_mv > _NO_BATTERY_MV else 0
+
+    def _on_chip(self, front_end: FrontEnd) -> Sampler:
+        return self._timed(CalibratedAdc(ADC(Pin(self.ECG), atten=ADC.ATTN_11DB), self.LINEAR_UP_TO_MV), front_end)
+
+    def _timed(self, converter: Converter, front_end: FrontEnd) -> Sampler:
+        return TimedSampler(converter, front_end, machine.Timer(0), time)
+
+    def _disarm_watchdog(self) -> None:
+        machine.WDT(timeout=_ONE_DAY_MS)  # it cannot be stopped, only put off
+
+
+class _Paced:
+    """Takes nothing more until the last write has gone out. A write that had to wait would hold up the sampling."""
+
+    def __init__(self, stream: "Any", baud: int) -> None:
+        self.any = stream.any
+        self.readinto = stream.readinto
+        self._write = stream.write
+        self._baud = baud
+        self._written_at = time.ticks_ms()
+        self._busy_ms = 0
+
+    def write(self, data: "Any") -> int:
+        now = time.ticks_ms()
+        if 0 <= time.ticks_diff(now, self._written_at) < self._busy_ms:
+            return 0
+        count = self._write(data) or 0
+        self._written_at = now
+        self._busy_ms = count * 10_000 // self._baud + 1
+        return count

@@ -1,0 +1,54 @@
+"""From power-up to a running recorder."""
+
+import gc
+import sys
+import time
+
+import machine
+
+from boards import hardware
+from boards.wired import WiredBoard
+from holter.compat import const, micropython, ptr16, shorts
+
+_BOARD_FOR_CHIP = {"RP2040": "pico", "ESP32": "esp32", "ESP32-S3": "esp32_s3"}
+_RESTART_DELAY_S = const(5)
+
+
+def create_board() -> WiredBoard:
+    try:
+        with open(hardware.FILE) as file:
+            fitted = hardware.unpack(file.read())
+    except OSError:  # as after `mpremote mip install`
+        fitted = hardware.Hardware(_BOARD_FOR_CHIP[hardware.chip_of(sys.implementation._machine)])
+    return __import__("boards." + fitted.board, None, None, ("create",)).create(fitted)
+
+
+def run() -> None:
+    """Returns when the recorder is told to leave, or was skipped. After a crash it restarts the board."""
+    if _compiler_check(shorts(2), 1) != 1:
+        print("This MicroPython miscompiles MicroHolter's source. Install it with `holter flash` instead.")
+        return
+    board = None
+    try:
+        board = create_board()
+        if not board.buttons["symptom"].value():
+            print("The symptom button is held, so MicroHolter has not started.")
+            return
+        from holter.recorder import Recorder
+
+        gc.collect()
+        board.take_console()
+        Recorder(board).run()
+    except Exception as error:
+        sys.print_exception(error)
+        if board:
+            board.release()
+        print("MicroHolter restarts in %d s. Press Ctrl-C for the REPL." % _RESTART_DELAY_S)
+        time.sleep(_RESTART_DELAY_S)
+        machine.reset()
+
+
+@micropython.viper
+def _compiler_check(buffer: ptr16, index: int) -> int:
+    """The compilers of MicroPython 1.26 and 1.27 change an index by using it."""
+    return buffer[index] + index

@@ -1,0 +1,134 @@
+"""What all real boards have in common. A board file names the pins, and a port adds what its chip needs."""
+
+import time
+
+import machine
+import vfs
+from machine import I2C, SPI, Pin
+
+from boards.console import Console
+from boards.hardware import Hardware
+from holter.board import Board, Files
+from holter.compat import TYPE_CHECKING, const
+from holter.sampling.front_end import FrontEnd
+from holter.sampling.sampler import Sampler
+
+if TYPE_CHECKING:
+    from typing import Any
+
+_BUTTONS = ("symptom", "up", "down", "select", "back")
+_OLED_ADDRESS = const(0x3C)
+_I2C_HZ = const(400_000)
+_CARD_HZ = const(8_000_000)
+_CARD_ROOT = "/sd"
+
+
+class WiredBoard(Board):
+    """Pins are GPIO numbers. A bus is its id and then its pins."""
+
+    CPU_HZ: int
+    ECG: int  # for the on-chip converter
+    ADS_I2C: tuple[int, int, int]  # SDA, SCL; for an ADS1x15
+    LEAD_OFF: tuple[int, ...]
+    LEAD_OFF_PULL: "int | None" = Pin.PULL_UP  # makes an unplugged front end read as a loose electrode
+    BATTERY: int
+    BATTERY_DIVIDER: int
+    USB_POWER: int
+    UART: tuple[int, int, int]  # TX, RX
+    DISPLAY_I2C: tuple[int, int, int]  # SDA, SCL
+    CARD_SPI: tuple[int, int, int, int, int]  # SCK, MOSI, MISO, CS
+    BUTTONS: tuple[int, ...]  # symptom, up, down, select, back
+    LEDS: tuple[int, int]  # status, alarm
+    BUZZER: int
+
+    def __init__(self, hardware: Hardware) -> None:
+        machine.freq(self.CPU_HZ)  # first, since the buses work out their dividers from it
+        front_end = FrontEnd([Pin(number, Pin.IN, self.LEAD_OFF_PULL) for number in self.LEAD_OFF], hardware.gain)
+        sampler = self._on_chip(front_end) if hardware.adc == "onchip" else self._ads1x15(front_end, hardware.adc)
+        super().__init__(hardware.board, time, sampler, Files())
+        self.display = _find_display(_i2c(self.DISPLAY_I2C))
+        fitted = _BUTTONS if self.display else _BUTTONS[:1]  # the others only work the display
+        self.buttons = {name: Pin(number, Pin.IN, Pin.PULL_UP) for name, number in zip(fitted, self.BUTTONS)}
+        self.leds = {name: Pin(number, Pin.OUT, value=0) for name, number in zip(("status", "alarm"), self.LEDS)}
+        self.buzzer = Pin(self.BUZZER, Pin.OUT, value=0)
+        self._usb_power = Pin(self.USB_POWER, Pin.IN)
+        self._console = Console()
+        self._watchdog: machine.WDT | None = None
+
+    def set_baud(self, baud: int) -> None:
+        bus, tx, rx = self.UART
+        self.uart = machine.UART(bus, baud, tx=Pin(tx), rx=Pin(rx), rxbuf=512, txbuf=512, timeout=0)
+
+    def take_console(self) -> None:
+        self._console.open()
+        self.console = self._console
+
+    def mount_card(self) -> "Files | None":
+        bus, sck, mosi, miso, select = self.CARD_SPI
+        try:
+            vfs.umount(_CARD_ROOT)
+        except OSError:
+            pass
+        try:
+            from sdcard import SDCard
+
+            spi = SPI(bus, sck=Pin(sck), mosi=Pin(mosi), miso=Pin(miso))
+            vfs.mount(vfs.VfsFat(SDCard(spi, Pin(select), _CARD_HZ)), _CARD_ROOT)
+        except (ImportError, OSError):
+            return None
+        return Files(_CARD_ROOT)
+
+    def usb_powered(self) -> bool:
+        return bool(self._usb_power.value())
+
+    def start_watchdog(self, timeout_ms: int) -> None:
+        self._watchdog = machine.WDT(timeout=timeout_ms)
+
+    def feed_watchdog(self) -> None:
+        if self._watchdog:
+            self._watchdog.feed()
+
+    def release(self) -> None:
+        self.sampler.stop()
+        self._console.close()
+        if self._watchdog:
+            self._disarm_watchdog()
+            self._watchdog = None
+
+    def _ads1x15(self, front_end: FrontEnd, chip: str) -> Sampler:
+        from holter.sampling.ads1x15 import Ads1x15
+
+        return self._timed(Ads1x15(_i2c(self.ADS_I2C), chip), front_end)
+
+    def _on_chip(self, front_end: FrontEnd) -> Sampler:
+        raise NotImplementedError
+
+    def _timed(self, converter: "Any", front_end: FrontEnd) -> Sampler:
+        raise NotImplementedError
+
+    def _disarm_watchdog(self) -> None:
+        raise NotImplementedError
+
+
+def _i2c(wiring: tuple[int, int, int]) -> I2C:
+    bus, sda, scl = wiring
+    return I2C(bus, sda=Pin(sda), scl=Pin(scl), freq=_I2C_HZ)
+
+
+def _find_display(i2c: I2C) -> "Any":
+    """A display's driver is loaded only if the display answers."""
+    addresses = i2c.scan()
+    try:
+        if _OLED_ADDRESS in addresses:
+            from ssd1306 import SSD1306_I2C
+
+            from holter.patient.oled import OledDisplay
+
+            return OledDisplay(SSD1306_I2C(128, 64, i2c))
+        if addresses:
+            from holter.patient.ht16k33 import find
+
+            return find(i2c)
+    except (ImportError, OSError) as error:
+        print("The display is not in use:", error)
+    return None

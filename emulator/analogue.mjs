@@ -1,0 +1,89 @@
+// What the converters see: a recording on the ECG input, and a battery.
+import { I2CMode } from 'rp2040js';
+
+const ECG_CHANNEL = 0;
+const BATTERY_CHANNEL = 3;
+const BATTERY_CODE = 1613; // 3.9 V through the Pico's divider
+const MID_SCALE = 2048;
+const VOLTS_PER_CODE = 3.3 / 4096;
+
+const ADC_CONTROL = 0;
+const START_MANY = 1 << 3;
+
+/** Holds each 12-bit code for one sample period. It plays from the top whenever the chip begins to sample. */
+export class Signal {
+  startedAt = null; // in seconds of the chip's clock
+
+  constructor(codes = [MID_SCALE], rate = 360) {
+    this.codes = codes;
+    this.rate = rate;
+  }
+
+  at(seconds) {
+    this.startedAt ??= seconds;
+    // The eighth of a period keeps every conversion away from the instant at which the code changes.
+    return this.codes[Math.floor((seconds - this.startedAt) * this.rate + 1 / 8) % this.codes.length];
+  }
+}
+
+export function connectAdc(chip, signal) {
+  const { adc } = chip.mcu;
+  adc.channelValues[BATTERY_CHANNEL] = BATTERY_CODE;
+  const convert = adc.onADCRead;
+  adc.onADCRead = (channel) => {
+    if (channel === ECG_CHANNEL) adc.channelValues[channel] = signal.at(chip.seconds);
+    convert(channel);
+  };
+
+  const write = adc.writeUint32.bind(adc);
+  adc.writeUint32 = (offset, value) => {
+    const staysRunning = offset === ADC_CONTROL && value & adc.cs & START_MANY;
+    if (offset === ADC_CONTROL && value & ~adc.cs & START_MANY) signal.startedAt = null;
+    // rp2040js starts a conversion at every write to this register. Free-running ones follow the divider alone.
+    if (staysRunning) adc.cs = value;
+    else write(offset, value);
+  };
+}
+
+const ADS_ADDRESS = 0x48;
+const [RESULT, CONFIG] = [0, 1];
+const START_OR_IDLE = 0x8000;
+const ADS_RATES = [8, 16, 32, 64, 128, 250, 475, 860];
+const ADS_RANGES_V = [6.144, 4.096, 2.048, 1.024, 0.512, 0.256, 0.256, 0.256];
+const ADS_SLOWNESS = 1.1; // the worst that its data sheet allows
+
+/** An ADS1115 in single-shot mode on the second I2C bus. Transfers take no time. */
+export function connectAds1115(chip, signal) {
+  const bus = chip.mcu.i2c[1];
+  const registers = [0, 0x8583, 0x8000, 0x7fff];
+  let pointer = RESULT;
+  let bytes = [];
+  let converted = 0;
+  const conversion = chip.mcu.clock.createAlarm(() => {
+    registers[RESULT] = converted;
+    registers[CONFIG] |= START_OR_IDLE;
+  });
+
+  function store(value) {
+    const idle = registers[CONFIG] & START_OR_IDLE;
+    registers[pointer] = pointer === CONFIG ? (value & ~START_OR_IDLE) | idle : value;
+    if (pointer === CONFIG && idle && value & START_OR_IDLE) {
+      const volts = signal.at(chip.seconds) * VOLTS_PER_CODE;
+      converted = Math.min(0x7fff, Math.round((volts / ADS_RANGES_V[(value >> 9) & 7]) * 0x8000));
+      registers[CONFIG] &= ~START_OR_IDLE;
+      conversion.schedule((ADS_SLOWNESS * 1e9) / ADS_RATES[(value >> 5) & 7]);
+    }
+  }
+
+  bus.onConnect = (address, mode) => {
+    bytes = mode === I2CMode.Read ? [registers[pointer] >> 8, registers[pointer] & 0xff] : [];
+    bus.completeConnect(address === ADS_ADDRESS);
+  };
+  bus.onReadByte = () => bus.completeRead(bytes.shift() ?? 0xff);
+  bus.onWriteByte = (byte) => {
+    bytes.push(byte);
+    pointer = bytes[0] & 3;
+    if (bytes.length === 3) store((bytes[1] << 8) | bytes[2]);
+    bus.completeWrite(true);
+  };
+}

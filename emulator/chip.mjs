@@ -1,0 +1,108 @@
+// An RP2040 with what rp2040js lacks: a flash chip, and a count of the cycles that it is awake.
+import { RP2040 } from 'rp2040js';
+
+const FLASH_ADDRESS = 0x10000000;
+const FLASH_BYTES = 2 * 1024 * 1024;
+const BOOT_ROM_END = 0x4000;
+const ROM_FUNCTION_TABLE = 0x14;
+const WATCHDOG = 0x40058;
+const UF2_BLOCK_BYTES = 512;
+
+const SECTOR_BYTES = 4096;
+const PAGE_BYTES = 256;
+const ERASE_MS = 45; // typical of the Pico's W25Q16
+const PROGRAM_MS = 0.4;
+
+const PC = 15;
+const STEPS_PER_SLEEP = 200; // about what a sleep costs the host, in instructions
+
+/** The contents of a flash chip that has just been given a UF2 image. */
+export function flashFromUf2(uf2) {
+  const flash = new Uint8Array(FLASH_BYTES).fill(0xff);
+  for (let block = 0; block < uf2.length; block += UF2_BLOCK_BYTES) {
+    const address = uf2.readUInt32LE(block + 12);
+    const length = uf2.readUInt32LE(block + 16);
+    flash.set(uf2.subarray(block + 32, block + 32 + length), address - FLASH_ADDRESS);
+  }
+  return flash;
+}
+
+export class Chip {
+  busyCycles = 0;
+  erases = 0;
+  wantsReset = false;
+  profiler = null;
+
+  #romHooks = new Map();
+
+  constructor(bootRom, flash) {
+    const mcu = (this.mcu = new RP2040());
+    const ignore = () => {};
+    mcu.logger = { debug: ignore, info: ignore, warn: ignore, error: console.error };
+    mcu.loadBootrom(new Uint32Array(new Uint8Array(bootRom).buffer));
+    mcu.flash.set(flash);
+    mcu.core.PC = FLASH_ADDRESS;
+    mcu.peripherals[WATCHDOG].onWatchdogTrigger = () => (this.wantsReset = true);
+    mcu.onBreak = () => {
+      throw new Error(`the processor faulted at 0x${mcu.core.PC.toString(16)}`);
+    };
+    this.#hookFlashRoutines(bootRom);
+  }
+
+  get flash() {
+    return this.mcu.flash.subarray(0, FLASH_BYTES);
+  }
+
+  get seconds() {
+    return this.mcu.clock.nanos / 1e9;
+  }
+
+  /** Runs until the chip's clock reads `until` seconds, or for about `steps` instructions if that is sooner. */
+  run(steps, until) {
+    const { mcu, profiler } = this;
+    const { core, clock } = mcu;
+    const untilNanos = until * 1e9;
+    while (steps-- > 0 && clock.nanos < untilNanos && !this.wantsReset) {
+      if (core.waiting) {
+        clock.tick(clock.nanosToNextAlarm);
+        steps -= STEPS_PER_SLEEP;
+        continue;
+      }
+      const hook = core.registers[PC] < BOOT_ROM_END && this.#romHooks.get(core.registers[PC]);
+      if (hook) {
+        hook(...core.registers);
+        core.PC = core.LR & ~1;
+        continue;
+      }
+      profiler?.observe(this.busyCycles);
+      const cycles = core.executeInstruction();
+      this.busyCycles += cycles;
+      clock.tick((cycles * 1e9) / mcu.clkSys);
+    }
+  }
+
+  /** Stands in for the boot ROM's flash routines. Time passes in them, while the caller has interrupts masked. */
+  #hookFlashRoutines(bootRom) {
+    const { mcu } = this;
+    const nothing = () => {};
+    const routines = {
+      IF: nothing, // connect the flash
+      EX: nothing, // leave execute-in-place
+      FC: nothing, // flush the cache
+      CX: nothing, // enter execute-in-place
+      RE: (offset, length) => {
+        mcu.flash.fill(0xff, offset, offset + length);
+        this.erases += length / SECTOR_BYTES;
+        mcu.clock.tick((ERASE_MS * 1e6 * length) / SECTOR_BYTES);
+      },
+      RP: (offset, source, length) => {
+        for (let i = 0; i < length; i++) mcu.flash[offset + i] &= mcu.readUint8(source + i);
+        mcu.clock.tick((PROGRAM_MS * 1e6 * length) / PAGE_BYTES);
+      },
+    };
+    for (let entry = bootRom.readUInt16LE(ROM_FUNCTION_TABLE); bootRom.readUInt16LE(entry); entry += 4) {
+      const routine = routines[bootRom.toString('latin1', entry, entry + 2)];
+      if (routine) this.#romHooks.set(bootRom.readUInt16LE(entry + 2) & ~1, routine);
+    }
+  }
+}

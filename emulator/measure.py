@@ -1,0 +1,136 @@
+"""Measures the firmware, as `holter flash` builds it, while it records a study on the emulated Pico."""
+
+import tempfile
+from collections import Counter
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from boards.hardware import Hardware
+from emulator.pico import Pico
+from emulator.signals import RATE, Codes
+from holter import methods
+from holter.beats.records import GAP
+from holter_tools.install.build import Recipe
+from holter_tools.install.linker import Linked
+from holter_tools.install.sources import BoardFile
+from holter_tools.link.client import connect
+from holter_tools.link.download import download
+from holter_tools.study import load_study
+
+WARM_UP_S = 20
+PATIENCE_S = 120  # of the host, for an emulator that may run well behind real time
+COLLECTOR = "garbage collector"
+
+_COLLECT_EVERY_BYTES = 2048
+_FUNCTIONS = """
+import sys
+for name, module in sys.modules.items():
+    for outer, value in module.__dict__.items() if name.startswith('holter_') else ():
+        for inner, member in value.__dict__.items() if isinstance(value, type) else [('', value)]:
+            address = id(member)
+            if type(member).__name__ in ('property', 'staticmethod'):
+                address = __import__('machine').mem32[address + 4]
+            print(address, outer + '.' + inner if inner else outer)
+"""
+_LANDMARKS = """
+import gc, micropython
+def plain(): pass
+@micropython.viper
+def kernel(): pass
+landmarks = dict(bytecode=id(type(plain)), viper=id(type(kernel)), collect=id(gc.collect), mem_alloc=id(gc.mem_alloc))
+"""
+
+
+@dataclass(frozen=True)
+class Cycles:
+    """For each second of ECG."""
+
+    by_function: Counter[str]  # "module:Class.method"; in each, the C that it calls is included
+    calls: Counter[str]
+    lost_samples: int
+
+
+@dataclass(frozen=True)
+class Heap:
+    """Bytes in use."""
+
+    recording: list[int]  # after each collection, from the end of the warm-up
+    starting_peak: int
+    download_peak: int
+
+
+class _AsBytecode(Recipe):
+    def link(self) -> Linked:
+        linked = super().link()
+        return replace(
+            linked, sources={name: s.replace("@micropython.viper\n", "") for name, s in linked.sources.items()}
+        )
+
+
+def recipe(method: str = methods.DEFAULT, as_bytecode: bool = False) -> Recipe:
+    board = BoardFile.find(str(Path(__file__).with_name("fast_pico.py")) if as_bytecode else "pico")
+    return (_AsBytecode if as_bytecode else Recipe)(board, Hardware(board.name), list({methods.DEFAULT, method}))
+
+
+class Rig:
+    """A Pico with the firmware on it and a study begun. Each measurement powers it up afresh from there."""
+
+    def __init__(self, pico: Pico, firmware: Recipe, method: str, codes: Codes) -> None:
+        self._pico = pico
+        self._origins = firmware.link().origins
+        with pico.repl() as repl:
+            repl.run(_LANDMARKS)
+            self._landmarks = repl.value("landmarks")
+        pico.connect_signal(codes, RATE)
+        pico.load(firmware.files("armv6m"))
+        pico.boot()
+        with connect(pico.uart, patience_s=PATIENCE_S) as client:
+            client.configure({"method": method})
+            client.start("benchmark")
+        pico.play(2)
+        self._flash = pico.read_flash()
+
+    def cycles(self, seconds: int) -> Cycles:
+        pico = self._pico
+        pico.restart(self._flash)
+        pico.boot()
+        pico.play_to(WARM_UP_S)
+        began = pico.ask("startProfile", landmarks=self._landmarks)
+        pico.play_to(began["played"] + seconds)
+        profile = pico.ask("stopProfile")
+        with pico.repl() as repl:
+            names = dict(line.split() for line in repl.run(_FUNCTIONS).splitlines())
+        played_s = profile["played"] - began["played"]
+        cycles: Counter[str] = Counter()
+        calls: Counter[str] = Counter()
+        for address, totals in profile["functions"].items():
+            # What was running when the profile began is the loop itself.
+            name = {"collector": COLLECTOR, "0": "holter.recorder:Recorder.run"}.get(address)
+            name = name or self._origins.get(names.get(address, ""), "other")
+            cycles[name] += totals["cycles"] / played_s
+            calls[name] += totals["calls"] / played_s
+        return Cycles(cycles, calls, self._download())
+
+    def heap(self, seconds: int) -> Heap:
+        """The collector is made to run every 2 KB, so what it leaves is within that of the true peak."""
+        pico = self._pico
+        pico.restart(self._flash)
+        pico.load({"/boot.py": f"import gc\ngc.threshold({_COLLECT_EVERY_BYTES})\n".encode()})
+        starting = self._live_heap(lambda: (pico.boot(), pico.play_to(WARM_UP_S)))
+        recording = self._live_heap(lambda: pico.play_to(WARM_UP_S + seconds))
+        return Heap(recording, max(starting), max(self._live_heap(self._download)))
+
+    def _live_heap(self, action: Any) -> list[int]:
+        self._pico.ask("startProfile", landmarks=self._landmarks)
+        action()
+        return self._pico.ask("stopProfile")["liveHeap"]
+
+    def _download(self) -> int:
+        """Returns how many samples were lost."""
+        with tempfile.TemporaryDirectory() as folder, connect(self._pico.uart, patience_s=PATIENCE_S) as client:
+            download(client, Path(folder), show_progress=False)
+            study = load_study(Path(folder))
+        if study.faults or self._pico.ask("status")["resets"]:
+            raise RuntimeError(f"the recorder failed: {study.faults or 'it was reset'}")
+        return sum(span.stop - span.start for span in study.quality if span.state == GAP)

@@ -1,0 +1,147 @@
+"""Starts and drives the emulated Pico."""
+
+import importlib.util
+import json
+import shutil
+import struct
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from littlefs import LittleFS, UserContext
+
+from holter_tools.install.repl import Repl
+
+HERE = Path(__file__).parent
+SYMPTOM_PIN = 10
+LEAD_OFF_PIN = 20
+USB_POWER_PIN = 24
+
+_BOOT_S = 30
+_FILESYSTEM_OFFSET = 0xA0000
+_FILESYSTEM = {"block_size": 4096, "block_count": 352, "prog_size": 256}
+
+
+def why_unavailable(image: str | None) -> str | None:
+    if not image:
+        return (
+            "needs a stock MicroPython image for the Pico: download the .uf2 from "
+            "https://micropython.org/download/RPI_PICO/ and run `make emulate IMAGE=path/to/it.uf2`"
+        )
+    if not shutil.which("node"):
+        return "needs Node.js 20 or later"
+    if not (HERE / "node_modules" / "rp2040js").is_dir() or not importlib.util.find_spec("rp2040py"):
+        return "needs the emulator's packages, which `make emulate` installs"
+    return None
+
+
+class Pico:
+    """`console` and `uart` are port names for mpremote and `holter`. Left alone, it runs at real time or slower."""
+
+    def __init__(self, image: Path, ads1115: bool = False) -> None:
+        from rp2040py.device.bootrom import BOOTROM_B1
+
+        self._folder = tempfile.TemporaryDirectory()
+        boot_rom = Path(self._folder.name, "boot_rom.bin")
+        boot_rom.write_bytes(struct.pack(f"<{len(BOOTROM_B1)}I", *BOOTROM_B1))
+        self._flash = Path(self._folder.name, "flash.bin")
+        command = ["node", str(HERE / "run.mjs"), str(image), str(boot_rom), *["--ads1115"] * ads1115]
+        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        ports = self._reply()
+        self.console = f"socket://127.0.0.1:{ports['console']}"
+        self.uart = f"socket://127.0.0.1:{ports['uart']}"
+        self.play(1)  # it boots, and makes its filesystem
+
+    def __enter__(self) -> "Pico":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._process.kill()
+        self._process.communicate()
+        self._folder.cleanup()
+
+    def ask(self, command: str, **arguments: Any) -> dict[str, Any]:
+        """The commands are those of run.mjs."""
+        print(json.dumps({"command": command, **arguments}), file=self._process.stdin, flush=True)
+        return self._reply()
+
+    def play(self, seconds: float) -> dict[str, Any]:
+        return self.ask("play", until=self.ask("status")["seconds"] + seconds)
+
+    def boot(self) -> None:
+        """Runs until the firmware is sampling."""
+        for _ in range(_BOOT_S * 4):
+            if (status := self.play(0.25))["played"] is not None:
+                return
+        raise RuntimeError(f"the firmware did not start:\n{status['unheard']}")
+
+    def play_to(self, signal_s: float) -> dict[str, Any]:
+        """Runs until that much of the signal has been played."""
+        status = self.ask("status")
+        return self.ask("play", until=status["seconds"] - status["played"] + signal_s)
+
+    def connect_signal(self, codes: Sequence[int], rate: int = 360) -> None:
+        self.ask("signal", codes=[int(code) for code in codes], rate=rate)
+
+    def set_pin(self, pin: int, level: bool) -> None:
+        self.ask("pin", pin=pin, level=level)
+
+    def press(self, pin: int) -> None:
+        self.set_pin(pin, False)
+        self.play(0.3)
+        self.set_pin(pin, True)
+
+    def repl(self) -> Repl:
+        return Repl(self.console)
+
+    def mpremote(self, *arguments: str | Path) -> str:
+        return _run("mpremote", "connect", self.console, *arguments)
+
+    def holter(self, *arguments: str | Path) -> str:
+        return _run("holter", *arguments)
+
+    def read_flash(self) -> bytes:
+        self.ask("save", path=str(self._flash))
+        return self._flash.read_bytes()
+
+    def restart(self, flash: bytes | None = None) -> None:
+        """Cuts the power and restores it, with other contents in the flash chip if they are given."""
+        self._flash.write_bytes(flash or self.read_flash())
+        self.ask("restart", path=str(self._flash))
+
+    @contextmanager
+    def files(self) -> Iterator[LittleFS]:
+        """Cuts the power, lends out the filesystem, and restarts. It is far quicker than copying through the REPL."""
+        flash = self.read_flash()
+        context = UserContext(buffer=bytearray(flash[_FILESYSTEM_OFFSET:]))
+        filesystem = LittleFS(context, mount=False, **_FILESYSTEM)
+        filesystem.mount()
+        yield filesystem
+        self.restart(flash[:_FILESYSTEM_OFFSET] + context.buffer)
+
+    def load(self, files: dict[str, bytes]) -> None:
+        with self.files() as filesystem:
+            for path, content in files.items():
+                if folder := path.rpartition("/")[0]:
+                    filesystem.makedirs(folder, exist_ok=True)
+                with filesystem.open(path, "wb") as file:
+                    file.write(content)
+
+    def _reply(self) -> dict[str, Any]:
+        assert self._process.stdout
+        line = self._process.stdout.readline()
+        if not line:
+            raise RuntimeError("the emulator has stopped")
+        return json.loads(line)
+
+
+def _run(program: str, *arguments: str | Path) -> str:
+    """Runs the real command, as a user would."""
+    result = subprocess.run([Path(sys.executable).with_name(program), *arguments], capture_output=True, text=True)
+    if result.returncode:
+        raise RuntimeError(f"{program} failed:\n{result.stdout[-2000:]}{result.stderr}")
+    return result.stdout

@@ -1,0 +1,110 @@
+// A Raspberry Pi Pico on rp2040js:  node run.mjs IMAGE.uf2 BOOT_ROM [--ads1115]
+//
+// It prints the TCP ports of its console and its UART, then answers each line of JSON on its input with one on its
+// output, until its input ends. It never runs faster than real time except when told to `play`.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import { setImmediate, setTimeout } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+
+import { connectAdc, connectAds1115, Signal } from './analogue.mjs';
+import { Chip, flashFromUf2 } from './chip.mjs';
+import { Profiler } from './profiler.mjs';
+import { connectConsole, connectUart, Line } from './serial.mjs';
+
+const SLICE_STEPS = 100_000;
+const SLICE_S = 0.005;
+const PULLED_UP_PINS = [2, 3, 4, 5, 10, 11, 12, 13, 14]; // the I2C buses and the buttons of boards/pico.py
+
+const { values: options, positionals } = parseArgs({ options: { ads1115: { type: 'boolean' } }, allowPositionals: true });
+const [image, bootRom] = positionals.map((path) => readFileSync(path));
+
+const lines = { console: new Line(), uart: new Line() };
+const pins = new Map(PULLED_UP_PINS.map((pin) => [pin, true]));
+const signal = new Signal();
+let chip;
+let resets = 0;
+let unheard = ''; // what the console printed while nobody was connected
+let playUntil = null;
+
+function powerUp(flash) {
+  chip = new Chip(bootRom, flash);
+  signal.startedAt = null;
+  connectConsole(chip.mcu, lines.console);
+  connectUart(chip.mcu, lines.uart);
+  connectAdc(chip, signal);
+  if (options.ads1115) connectAds1115(chip, signal);
+  for (const [pin, level] of pins) chip.mcu.gpio[pin].setInputValue(level);
+}
+
+function status() {
+  const played = signal.startedAt === null ? null : chip.seconds - signal.startedAt;
+  return { seconds: chip.seconds, played, cycles: chip.busyCycles, erases: chip.erases, resets, unheard };
+}
+
+const commands = {
+  status,
+
+  /** Runs flat out until the chip's clock reads `until`. */
+  async play({ until }) {
+    playUntil = until;
+    while (playUntil !== null) await setTimeout(1);
+    return status();
+  },
+
+  signal({ codes, rate }) {
+    Object.assign(signal, { codes, rate });
+  },
+
+  pin({ pin, level }) {
+    pins.set(pin, level);
+    chip.mcu.gpio[pin].setInputValue(level);
+  },
+
+  /** Cuts the power and restores it, with the flash chip swapped for the one in `path` if that is given. */
+  restart({ path }) {
+    powerUp(path ? readFileSync(path) : chip.flash);
+  },
+
+  save({ path }) {
+    writeFileSync(path, chip.flash);
+  },
+
+  startProfile({ landmarks }) {
+    chip.profiler = new Profiler(chip.mcu, landmarks);
+    chip.profiler.charge(chip.busyCycles);
+    return status();
+  },
+
+  stopProfile() {
+    const { profiler } = chip;
+    chip.profiler = null;
+    profiler.charge(chip.busyCycles);
+    return { ...status(), functions: Object.fromEntries(profiler.functions), liveHeap: profiler.liveHeap };
+  },
+};
+
+async function runForEver() {
+  for (;;) {
+    const began = { wall: performance.now(), chip: chip.seconds };
+    chip.run(SLICE_STEPS, playUntil ?? chip.seconds + SLICE_S);
+    const aheadMs = playUntil === null ? (chip.seconds - began.chip) * 1000 - (performance.now() - began.wall) : 0;
+    if (chip.seconds >= playUntil - 1e-9 || chip.wantsReset) playUntil = null;
+    if (chip.wantsReset) {
+      resets++;
+      powerUp(chip.flash);
+    }
+    unheard = (unheard + lines.console.flush()).slice(-4000);
+    lines.uart.flush();
+    await (aheadMs >= 1 ? setTimeout(aheadMs) : setImmediate());
+  }
+}
+
+powerUp(flashFromUf2(image));
+console.log(JSON.stringify({ console: await lines.console.listen(), uart: await lines.uart.listen() }));
+runForEver();
+for await (const line of createInterface({ input: process.stdin })) {
+  const request = JSON.parse(line);
+  console.log(JSON.stringify((await commands[request.command](request)) ?? {}));
+}
+process.exit();

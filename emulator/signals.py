@@ -1,0 +1,26 @@
+"""Signals as the Pico's converter sees them, behind the model of the AD8232."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from holter_tools.recordings import open_recording
+from holter_tools.simulator.frontend import Ad8232, Converter
+from holter_tools.simulator.patient import Patient
+
+RATE = 360
+Codes = NDArray[np.int16]
+
+
+def of_recording(path: Path, seconds: int) -> Codes:
+    return _codes(np.concatenate(list(open_recording(path).millivolts(RATE)))[: seconds * RATE])
+
+
+def of_built_in_patient(seconds: int) -> Codes:
+    """100 beats a minute, with a PVC in every five beats or so and some couplets."""
+    return _codes(Patient(rate=100).repeat("NNNNVNNNNNNNVVNNNNNW", seconds).millivolts(RATE))
+
+
+def _codes(millivolts: NDArray[np.float64]) -> Codes:
+    return Converter().convert(Ad8232(RATE).amplify(millivolts))

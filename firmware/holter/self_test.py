@@ -1,0 +1,69 @@
+"""What `holter flash` runs on a board once the firmware is on it. It leaves any study alone."""
+
+from holter import methods
+from holter.beats.records import Beat
+from holter.compat import TYPE_CHECKING, const
+from holter.samples import FRAMES_PER_SECOND, LEAD_OFF, LEVEL_MASK, ZERO, new_frame
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from holter.board import Board
+
+_RATE = const(360)
+_SAMPLED_FRAMES = const(6)
+_SIGNAL_S = const(12)
+_SCRATCH_FILE = "self_test.tmp"
+
+
+def try_board(board: "Board") -> "dict[str, Any]":
+    frames = loose = 0
+    lowest, highest = LEVEL_MASK, 0
+    sampler = board.sampler
+    sampler.start(_RATE)
+    try:
+        while frames < _SAMPLED_FRAMES:
+            board.clock.sleep_ms(sampler.wait_ms())
+            frame = sampler.read()
+            if frame is not None:
+                frames += 1
+                loose |= frame[0] & LEAD_OFF
+                lowest = min(lowest, min(sample & LEVEL_MASK for sample in frame))
+                highest = max(highest, max(sample & LEVEL_MASK for sample in frame))
+        battery_mv = board.battery_mv()
+    finally:
+        sampler.stop()
+    return {
+        "samples": frames * _RATE // FRAMES_PER_SECOND,
+        "lost": sampler.lost,
+        "span": highest - lowest,
+        "lead_off": bool(loose),
+        "battery_mv": battery_mv,
+        "display": board.display is not None,
+        "card": board.mount_card() is not None,
+        "pressed": [name for name, pin in board.buttons.items() if not pin.value()],
+        "flash": _can_write(board),
+        "free_kib": board.files.space_kib()[0],
+    }
+
+
+def try_method(name: str) -> "list[Any]":
+    """The beats that a method finds in a train of triangles. They must be the same on every machine."""
+    method = methods.create(name, _RATE)
+    frame = new_frame(_RATE)
+    found = []
+    for start in range(0, _SIGNAL_S * _RATE, len(frame)):
+        for index in range(len(frame)):
+            frame[index] = ZERO + 16 * max(0, 13 - abs((start + index) % 290 - 145))
+        found += [(beat.time, beat.label) + beat.features for beat in method.feed(frame) if isinstance(beat, Beat)]
+    return found
+
+
+def _can_write(board: "Board") -> bool:
+    pattern = bytes(range(256)) * 4
+    with board.files.open(_SCRATCH_FILE, "wb") as file:
+        file.write(pattern)
+    with board.files.open(_SCRATCH_FILE) as file:
+        is_same = file.read() == pattern
+    board.files.remove(_SCRATCH_FILE)
+    return is_same

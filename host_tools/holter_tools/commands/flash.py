@@ -1,0 +1,55 @@
+import click
+
+from boards.hardware import CONVERTERS
+from holter import methods
+from holter.sampling.front_end import GAINS
+
+_ALL = "all"
+
+
+@click.command()
+@click.option("--board", required=True, metavar="NAME", help="pico, esp32, esp32_s3, or the path of a board file.")
+@click.option("--port", help="The board's serial port. By default, the only USB one.")
+@click.option("--adc", type=click.Choice(CONVERTERS), help="The converter that the front end feeds.  [first: onchip]")
+@click.option("--gain", type=click.IntRange(*GAINS), help="The front end's gain.  [first: 1100, an AD8232's]")
+@click.option(
+    "--method",
+    "method_names",
+    multiple=True,
+    type=click.Choice([*methods.NAMES, _ALL]),
+    help="A method of beat analysis to install beside the default one. Repeat it for more.",
+)
+@click.option("--oled", is_flag=True, help="Fetch micropython-lib's ssd1306 driver, unless the board has it.")
+@click.option("--sd-card", is_flag=True, help="Fetch micropython-lib's sdcard driver, unless the board has it.")
+@click.option("--index", metavar="URL", help="A package index to fetch those from, in place of mpremote's own.")
+@click.option("--plain", is_flag=True, help="Do not link the modules. Tracebacks are readable, but it takes more RAM.")
+def command(
+    board: str,
+    port: str | None,
+    adc: str | None,
+    gain: int | None,
+    method_names: tuple[str, ...],
+    oled: bool,
+    sd_card: bool,
+    index: str | None,
+    plain: bool,
+) -> None:
+    """Install the firmware on a board that runs MicroPython, and test it.
+
+    Recorded data and settings are kept, and a study that is running goes on afterwards. So are the converter, gain
+    and methods of the last installation, unless you give others.
+    """
+    from holter_tools.install.installer import install, only_port
+    from holter_tools.install.sources import BoardFile
+
+    board_file = BoardFile.find(board)
+    install(
+        port or only_port(),
+        board_file,
+        adc=adc,
+        gain=gain,
+        method_names=methods.NAMES if _ALL in method_names else method_names,
+        libraries=["ssd1306"] * oled + ["sdcard"] * sd_card,
+        index=index,
+        plain=plain,
+    )

@@ -1,0 +1,69 @@
+"""Compiles the firmware into the files that go on a board."""
+
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import mpy_cross
+
+from boards import hardware
+from holter import methods
+from holter_tools.errors import HolterError
+from holter_tools.install import sources
+from holter_tools.install.linker import Linked, flat_name, link
+
+LIBRARY = "/lib"
+MAIN = "/main.py"
+START = "boards.start"
+SELF_TEST = "holter.self_test"
+
+
+@dataclass(frozen=True)
+class Recipe:
+    board: sources.BoardFile
+    fitted: hardware.Hardware
+    methods: Sequence[str] = (methods.DEFAULT,)
+    plain: bool = False  # one file for each module, with its names and line numbers
+
+    def name_on_board(self, entry_point: str) -> str:
+        return entry_point if self.plain else flat_name(entry_point)
+
+    def files(self, architecture: str) -> dict[str, bytes]:
+        """The content of each file, by its path on the board."""
+        separate = sources.adafruit_modules() if self._has_ads1x15 else {}
+        main = sources.main_script().read_text()
+        code = {}
+        if self.plain:
+            separate |= self._modules()
+        else:
+            code = {name: source.encode() for name, source in self.link().sources.items()}
+            main = main.replace(START, flat_name(START))
+        code |= {sources.place_of(name, path): path.read_bytes() for name, path in separate.items()}
+        files = {f"{LIBRARY}/{name}.mpy": _compile(name, code[name], architecture, self.plain) for name in code}
+        return files | {hardware.FILE: self.fitted.pack().encode(), MAIN: main.encode()}
+
+    def link(self) -> Linked:
+        board = f"boards.{self.board.name}"
+        entries = {START: ["run", "create_board"], SELF_TEST: ["try_board", "try_method"], board: ["create"]}
+        entries |= {methods.module_name(name): ["Analyser"] for name in self.methods}
+        return link(self._modules(), [START, board, "holter.recorder"], entries)
+
+    @property
+    def _has_ads1x15(self) -> bool:
+        return self.fitted.adc != "onchip"
+
+    def _modules(self) -> dict[str, Path]:
+        return sources.firmware_modules([self.board], self.methods)
+
+
+def _compile(name: str, source: bytes, architecture: str, keep_line_numbers: bool) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "module.py").write_bytes(source)
+        options = [f"-march={architecture}", "-X", "heapsize=16M", "-s", name, "-O0" if keep_line_numbers else "-O3"]
+        compiler = mpy_cross.run(*options, "module.py", cwd=folder, stderr=subprocess.PIPE, text=True)
+        _, errors = compiler.communicate()
+        if compiler.returncode:
+            raise HolterError(f"mpy-cross cannot compile {name}: {' '.join(errors.partition(':')[2].split())}")
+        return Path(folder, "module.mpy").read_bytes()

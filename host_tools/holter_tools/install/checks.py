@@ -1,0 +1,49 @@
+"""Runs the firmware's self-test on a board, and judges what it reports."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from holter import self_test
+from holter.samples import MICROVOLTS_PER_COUNT
+from holter_tools.install.build import SELF_TEST, START, Recipe
+from holter_tools.install.repl import BoardError, Repl
+
+
+@dataclass(frozen=True)
+class Finding:
+    part: str
+    text: str
+    passed: bool = True
+
+
+def run_self_test(repl: Repl, recipe: Recipe) -> Iterator[Finding]:
+    """A part that is optional, or not connected yet, is reported and does not fail."""
+    imports = f"from {recipe.name_on_board(SELF_TEST)} import try_board, try_method"
+    for name in recipe.methods:
+        repl.soft_reset()
+        try:
+            repl.run(imports)
+            beats = repl.value(f"try_method({name!r})")
+        except BoardError as error:
+            yield Finding(f"Method {name}", str(error), passed=False)
+            continue
+        is_same = beats == self_test.try_method(name)
+        yield Finding(f"Method {name}", f"{'the same' if is_same else 'other'} beats as on this computer", is_same)
+
+    repl.soft_reset()
+    try:
+        repl.run(f"{imports}\nfrom {recipe.name_on_board(START)} import create_board")
+        found = repl.value("try_board(create_board())")
+    except BoardError as error:
+        yield Finding("Board", str(error), passed=False)
+        return
+    span_mv = found["span"] * MICROVOLTS_PER_COUNT / 1000
+    text = f"{found['lost']} of {found['samples']} samples lost; they span {span_mv:.2f} mV"
+    yield Finding("Sampling", text, found["lost"] == 0)
+    yield Finding("Electrodes", "off" if found["lead_off"] else "on")
+    yield Finding("Flash", f"{found['free_kib']} KiB free" if found["flash"] else "reads back wrongly", found["flash"])
+    yield Finding("Battery", f"{found['battery_mv'] / 1000:.2f} V" if found["battery_mv"] else "not measured")
+    yield Finding("Display", "found" if found["display"] else "none")
+    yield Finding("SD card", "found" if found["card"] else "none")
+    pressed = ", ".join(found["pressed"])
+    yield Finding("Buttons", f"held down or miswired: {pressed}" if pressed else "released", not pressed)

@@ -1,0 +1,103 @@
+"""The steps of `holter flash`."""
+
+import subprocess
+import sys
+from collections.abc import Sequence
+
+from rich.console import Console
+from rich.progress import BarColumn, DownloadColumn, Progress
+
+from boards import hardware
+from holter import methods
+from holter_tools.errors import HolterError
+from holter_tools.install.build import Recipe
+from holter_tools.install.checks import run_self_test
+from holter_tools.install.linker import flat_name
+from holter_tools.install.repl import Repl
+from holter_tools.install.sources import BoardFile
+from holter_tools.install.target import Target
+from holter_tools.install.transfer import Transfer
+from holter_tools.link.ports import candidates
+
+
+def only_port() -> str:
+    ports = candidates()
+    if len(ports) > 1:
+        raise HolterError(f"there are USB serial ports at {' and '.join(ports)}; choose one with --port")
+    if not ports:
+        raise HolterError("no USB serial port was found; plug the board in, or pass --port")
+    return ports[0]
+
+
+def install(
+    port: str,
+    board: BoardFile,
+    *,
+    adc: str | None = None,
+    gain: int | None = None,
+    method_names: Sequence[str] = (),
+    libraries: Sequence[str] = (),
+    index: str | None = None,
+    plain: bool = False,
+) -> None:
+    """Choices that are not given stay as they are on the board. `libraries` are packages of micropython-lib."""
+    out = Console(highlight=False, markup=False, soft_wrap=True)
+    with Repl(port) as repl:
+        target = Target.of(repl)
+        target.check(board)
+        out.print(f"{target.machine}, MicroPython {target.release}, on {port}")
+        if repl.leave_recorder():
+            out.print("The recorder has paused. A running study will go on, with a gap.")
+        try:
+            repl.soft_reset()
+            transfer = Transfer(repl)
+            before = _stored_hardware(repl, transfer) or hardware.Hardware(board.name)
+            fitted = hardware.Hardware(board.name, adc or before.adc, gain or before.gain)
+            wanted = {methods.DEFAULT, *(method_names or _methods_present(transfer))}
+            recipe = Recipe(board, fitted, [name for name in methods.NAMES if name in wanted], plain)
+            files = recipe.files(target.architecture)
+            if set_aside := transfer.set_foreign_main_aside():
+                out.print(f"The board's own main.py is now {set_aside}")
+            with Progress("Copying", BarColumn(), DownloadColumn(), console=out, transient=True) as progress:
+                task = progress.add_task("", total=None)
+                transfer.install(files, lambda done, total: progress.update(task, completed=done, total=total))
+        except HolterError:
+            repl.restart()  # a recorder that was paused must not stay so
+            raise
+        out.print(f"Installed for {board.name} with the {fitted.adc} converter: {len(files)} files")
+        missing = [name for name in libraries if not transfer.has_module(name)]
+
+    problems = [problem for name in missing if (problem := _fetch_library(port, name, index))]
+    with Repl(port) as repl:
+        for finding in run_self_test(repl, recipe):
+            out.print(f"  {'ok  ' if finding.passed else 'FAIL'}  {finding.part}: {finding.text}")
+            if not finding.passed:
+                problems.append(f"the self-test failed ({finding.part}: {finding.text})")
+        repl.restart()
+    if problems:
+        raise HolterError(f"the firmware is installed, but {'; and '.join(problems)}")
+    out.print("The recorder is starting. Never wear it while it is plugged in.")
+
+
+def _stored_hardware(repl: Repl, transfer: Transfer) -> hardware.Hardware | None:
+    if hardware.FILE not in transfer.sizes:
+        return None
+    try:
+        return hardware.unpack(repl.value(f"open({hardware.FILE!r}, 'rb').read()"))
+    except ValueError as error:
+        raise HolterError(f"{error}. To start afresh: mpremote rm :{hardware.FILE}") from error
+
+
+def _methods_present(transfer: Transfer) -> list[str]:
+    modules = {name: methods.module_name(name) for name in methods.NAMES}
+    return [name for name, module in modules.items() if any(map(transfer.has_module, (module, flat_name(module))))]
+
+
+def _fetch_library(port: str, name: str, index: str | None) -> str | None:
+    """Returns what went wrong, if anything did."""
+    command = [sys.executable, "-m", "mpremote", "connect", port, "resume", "mip", "install"]
+    result = subprocess.run([*command, *(["--index", index] if index else []), name], capture_output=True, text=True)
+    if result.returncode == 0:
+        return None
+    cause = (result.stderr or result.stdout).strip().rpartition("\n")[2]
+    return f"{name} could not be fetched ({cause}); without a network, copy micropython-lib's {name}.py to /lib"

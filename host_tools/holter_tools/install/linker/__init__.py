@@ -1,0 +1,16 @@
+"""Joins the firmware's modules into a few, so that it fits in a board's memory.
+
+The firmware is written as many small modules with long names. MicroPython keeps each module's dictionary and each name
+in RAM, and littlefs gives each file 4 KiB, so loaded one by one they would take nearly twice the room. Linking:
+
+- puts modules that are always loaded together into one file. An import inside a function still loads on first use;
+- writes each integer constant out where it is used;
+- drops annotations, code for CPython only, and top-level definitions that nothing on the board uses;
+- shortens global names, private attributes and parameters.
+
+Public attributes keep their names, since drivers and MicroPython itself may look them up.
+"""
+
+from holter_tools.install.linker.program import Linked, flat_name, link
+
+__all__ = ["Linked", "flat_name", "link"]
