@@ -47,7 +47,9 @@ def mended(pieces: Iterable[Signal], longest: int) -> Iterator[Signal]:
             kept = np.flatnonzero(~lost)
             short = (np.diff(kept) <= longest + 1) & np.isfinite(window[kept[:-1]]) & np.isfinite(window[kept[1:]])
             holes = np.flatnonzero(lost)
-            holes = holes[np.concatenate([[False], short, [False]])[np.searchsorted(kept, holes)]] if len(kept) else kept
+            holes = (
+                holes[np.concatenate([[False], short, [False]])[np.searchsorted(kept, holes)]] if len(kept) else kept
+            )
             if len(holes):
                 window = window.copy()
                 window[holes] = np.interp(holes, kept, window[kept])

@@ -42,7 +42,9 @@ def read_number(cell: str, grouping: str = "") -> float | None:
 
 def is_number(cell: str) -> bool:
     value = read_number(cell)
-    return value is not None and math.isfinite(value) and not re.search(r"[ \t]\d{1,2}\b|[ \t]-|[ \t]\d{4}", cell.strip())
+    return (
+        value is not None and math.isfinite(value) and not re.search(r"[ \t]\d{1,2}\b|[ \t]-|[ \t]\d{4}", cell.strip())
+    )
 
 
 def find_grouping(cells: Sequence[str]) -> str:
@@ -94,7 +96,8 @@ def _days_between(earlier: str, later: str) -> int | None:
     for day_first in (False, True):
         try:
             first, second = (
-                dates.parse(text.strip(" T_,"), default=datetime(2000, 1, 1), dayfirst=day_first) for text in (earlier, later)
+                dates.parse(text.strip(" T_,"), default=datetime(2000, 1, 1), dayfirst=day_first)
+                for text in (earlier, later)
             )
         except (ValueError, OverflowError):
             continue
