@@ -1,0 +1,67 @@
+"""Keeps what the analysis finds as a study, so that a file gets the same report as a recording does."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+from holter.analysis import Analysis
+from holter.board import Files
+from holter.compat import Ints
+from holter.settings import Settings
+from holter.storage import header, records
+from holter.storage.store import Store
+from holter.study import Study
+
+_BOARD = "file"  # marks a study that can be made again, and so may be replaced
+_SPACE_KIB = 4096  # as on a board, a limit keeps the study and its report from growing with the file
+_RECORDS = records.FOLDER.strip("/")
+
+
+class _Nobody:
+    """Stands where the wearer would be alarmed and interviewed."""
+
+    def alarm(self, *_: Any) -> None:
+        pass
+
+    ask = alarm
+
+
+class StudyWriter:
+    """The recorder's own summaries, alarms and storage, without its board."""
+
+    def __init__(self, folder: Path, name: str, settings: Settings, analysis: Analysis) -> None:
+        self._analysis = analysis
+        self._store = Store(Files(str(folder)), space_kib=_SPACE_KIB)
+        self._store.begin(header.Header(header.new_id(), name[:40], settings.sample_rate, settings.method, _BOARD))
+        self._store.log(records.SETTINGS, 0, settings.pack())
+        self._study = Study(self._store, settings, _Nobody(), settings.sample_rate)  # type: ignore[arg-type]
+
+    def add(self, frame: Ints, found: list[Any]) -> None:
+        store = self._store
+        store.add_frame(frame)
+        self._study.take(found, self._analysis.settled)
+        while store.busy:
+            store.work()
+
+    def finish(self, found: list[Any]) -> None:
+        self._study.take(found, self._store.time)
+        self._study.finish()
+        summaries = self._study.summaries.checkpoint(with_trends=True)
+        self._store.end({"summary": summaries, "analysis": self._analysis.checkpoint()})
+
+
+def holds_a_study_to_keep(folder: Path) -> bool:
+    """Whether the folder has a study that came from a recorder, or one that somebody has reviewed."""
+    if not (folder / _RECORDS).exists():
+        return False
+    try:
+        board = header.Header.unpack((folder / _RECORDS / header.NAME).read_bytes()).board
+    except (OSError, records.StorageError):
+        return True
+    return board != _BOARD or (folder / "review.json").exists()
+
+
+def move_study(draft: Path, folder: Path) -> None:
+    shutil.rmtree(folder / _RECORDS, ignore_errors=True)
+    for path in draft.iterdir():
+        path.replace(folder / path.name)

@@ -1,0 +1,111 @@
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import click
+
+from holter.beats.records import SYMBOLS
+from holter.samples import RATES
+from holter.settings import Settings
+from holter_tools.accelerate import accelerate
+from holter_tools.analyze.mains import find_mains_hz
+from holter_tools.analyze.options import analysis_options, chosen_settings
+from holter_tools.analyze.run import Findings, analyze
+from holter_tools.analyze.study import holds_a_study_to_keep, move_study
+from holter_tools.errors import HolterError
+from holter_tools.recordings import Recording, open_recording
+from holter_tools.recordings.options import recording_options
+
+_WORTH_COMPILING_S = 1500  # of signal; for less, loading Numba takes longer than it saves
+
+
+@click.command("analyze")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), help="The folder to write to.")
+@recording_options
+@analysis_options
+@click.option("--annotations-only", is_flag=True, help="Write no study and no report.")
+@click.option("--plot", type=click.FloatRange(min=0), metavar="SECONDS", help="Plot the method's stages from here.")
+@click.option("--plot-length", type=click.FloatRange(0.5, 120), default=8, metavar="SECONDS", help="And for this long.")
+def command(
+    file: Path,
+    out: Path,
+    channel: int | None,
+    rate: float | None,
+    unit: str | None,
+    annotations_only: bool,
+    plot: float | None,
+    plot_length: float,
+    **analysis: Any,
+) -> None:
+    """Run the firmware's analysis over FILE: a WFDB record, an EDF or BDF file, or a text table.
+
+    It writes the WFDB annotation file OUT/<FILE's stem>.hol, and a study with its report.
+    """
+    chosen = chosen_settings(**analysis)
+    recording = open_recording(file, channel, rate, unit)
+    if plot is not None and not plot < recording.duration_s:
+        raise HolterError(f"--plot {plot:g} is past the end of {file}, which lasts {recording.duration_s:.0f} s")
+    if not annotations_only and holds_a_study_to_keep(out):
+        recording.warnings.append(f"{out} holds another study, so only the annotations are written")
+        annotations_only = True
+    for warning in recording.warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    settings = _settings(recording, chosen)
+    if recording.duration_s >= _WORTH_COMPILING_S:
+        accelerate()
+
+    out.mkdir(parents=True, exist_ok=True)
+    written = [out / f"{recording.name}.hol"]
+    with TemporaryDirectory(prefix=".analyze-", dir=out) as draft, _progress(recording.duration_s) as advance:
+        findings = analyze(recording, settings, written[0], None if annotations_only else Path(draft), advance)
+        if not annotations_only:
+            from holter_tools.report import write_outputs
+
+            write_outputs(Path(draft))
+            move_study(Path(draft), out)
+            written.append(out / "report.html")
+    if plot is not None:
+        from holter_tools.analyze.stages import plot_stages
+
+        written.append(out / f"{recording.name}-{settings.method}.png")
+        plot_stages(recording, settings, plot, min(plot + plot_length, recording.duration_s), written[-1])
+    click.echo(_describe(recording, settings, findings))
+    click.echo("Wrote " + ", ".join(map(str, written)))
+
+
+def _settings(recording: Recording, chosen: dict[str, Any]) -> Settings:
+    settings = Settings()
+    if recording.rate in RATES:
+        settings.set("sample_rate", int(recording.rate))
+    if "mains_hz" not in chosen:
+        settings.set("mains_hz", find_mains_hz(recording))
+    settings.update(chosen)
+    return settings
+
+
+@contextmanager
+def _progress(duration_s: float) -> Iterator[Callable[[float], None]]:
+    if not sys.stderr.isatty():
+        yield lambda seconds: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as progress:
+        task = progress.add_task("Analysing", total=duration_s)
+        yield lambda seconds: progress.advance(task, seconds)
+
+
+def _describe(recording: Recording, settings: Settings, findings: Findings) -> str:
+    labels = ", ".join(f"{findings.beats[symbol]:,} {symbol}" for symbol in SYMBOLS)
+    analysable = max(1 - findings.unanalysable_s / recording.duration_s, 0)
+    return (
+        f"Read {timedelta(seconds=round(recording.duration_s))} at {recording.rate:g} Hz, "
+        f"with {settings.mains_hz} Hz mains; {analysable:.1%} could be analysed.\n"
+        f"Found {findings.beats.total():,} beats: {labels}."
+    )

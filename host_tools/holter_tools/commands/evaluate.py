@@ -1,0 +1,73 @@
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from holter_tools.analyze.options import analysis_options, chosen_settings
+from holter_tools.evaluation.record_sets import RECORD_SETS
+
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+
+
+@click.command("evaluate")
+@click.argument("folder", type=click.Path(path_type=Path))
+@click.option(
+    "--records", multiple=True, metavar="NAMES", help=f"Records or sets, between commas: {', '.join(RECORD_SETS)}."
+)
+@analysis_options
+@click.option("--channel", type=click.IntRange(min=0), default=0, help="Which signal to analyse, counting from 0.")
+@click.option("--front-end", is_flag=True, help="Pass the signal through the simulated AD8232 and 12-bit converter.")
+@click.option("--annotator", metavar="EXT", help="Score the annotation files RECORD.EXT and analyse nothing.")
+@click.option("--annotations", type=_FOLDER, help="The folder of those files, if it is not FOLDER.")
+@click.option("--reference", metavar="EXT", default="atr", show_default=True, help="The reference annotator.")
+@click.option(
+    "--start",
+    type=click.FloatRange(0, 1e7),
+    metavar="SECONDS",
+    help="Where scoring begins. By default it is 300 for beats and runs, and 0 for AF and VF.",
+)
+@click.option("--plot-errors", type=_FOLDER, help="Draw strips of each record's errors in this folder.")
+@click.option("--json", "as_json", is_flag=True, help="Print every count and figure as JSON.")
+@click.option("--jobs", type=click.IntRange(min=1), help="How many processes to use. By default, one for each core.")
+def command(
+    folder: Path,
+    records: tuple[str, ...],
+    channel: int,
+    front_end: bool,
+    annotator: str | None,
+    annotations: Path | None,
+    reference: str,
+    start: float | None,
+    plot_errors: Path | None,
+    as_json: bool,
+    jobs: int | None,
+    **analysis: Any,
+) -> None:
+    """Score the analysis against the annotated WFDB records in FOLDER, by ANSI/AAMI EC57.
+
+    A record that has beat times (.qrs) but no signal is scored for AF from its intervals.
+    """
+    from rich.console import Console
+    from rich.progress import track
+
+    from holter_tools.evaluation import tables
+    from holter_tools.evaluation.database import Trial, evaluate, find_records
+
+    settings = chosen_settings(**analysis)
+    annotator = annotator or ("hol" if annotations else None)
+    if annotator and (settings or front_end):
+        raise click.UsageError("annotation files are scored as they are, so the options of the analysis do not apply")
+    reference = reference.lstrip(".")
+    paths = find_records(folder, [name for names in records for name in names.replace(",", " ").split()], reference)
+    if plot_errors:
+        plot_errors.mkdir(parents=True, exist_ok=True)
+    annotator = annotator and annotator.lstrip(".")
+    trial = Trial(settings, channel, front_end, reference, annotator, annotations, start, plot_errors)
+
+    console = Console(stderr=True)
+    running = evaluate(paths, trial, jobs)
+    scores = list(
+        track(running, "Scoring", len(paths), console=console, transient=True, disable=not console.is_terminal)
+    )
+    click.echo(json.dumps(tables.as_json(scores), indent=1) if as_json else tables.as_text(scores))

@@ -1,0 +1,1 @@
+"""Scores an analysis against reference annotations, by ANSI/AAMI EC57."""
