@@ -1,0 +1,154 @@
+"""Sets what the wearer felt beside what the heart did, both ways round."""
+
+from bisect import bisect_left
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from holter.beats.records import SUPRAVENTRICULAR, VENTRICULAR
+from holter.patient import diary
+from holter.patient.diary import Entry
+from holter.rhythm import events as kinds
+from holter.rhythm.events import Event
+from holter.storage.episode import AFTER_SYMPTOM_S, BEFORE_SYMPTOM_S, SYMPTOM
+from holter_tools.report.strips import Strip, Strips
+from holter_tools.report.words import ARRHYTHMIAS, KINDS, counted, duration
+from holter_tools.study import Study
+from holter_tools.summaries.events import EventIndex
+
+_AT_A_SYMPTOM = (*ARRHYTHMIAS, kinds.MISSED_BEAT, kinds.MODERATE_BRADYCARDIA, kinds.MODERATE_TACHYCARDIA)
+
+# What is known of the wearer during an episode.
+FELT = "symptoms"
+NOTHING = "felt nothing"
+NO_ANSWER = "asked, no answer"
+NOT_ASKED = "not asked"
+RESPONSES = (FELT, NOTHING, NO_ANSWER, NOT_ASKED)
+
+_TITLES = {diary.SYMPTOM: "Symptom button", diary.DOSE: "Dose", diary.ACTIVITY: "Activity"}
+
+
+class Line(NamedTuple):
+    """Something that the wearer reported."""
+
+    time: int
+    kind: str  # symptom, dose, activity or acknowledged
+    title: str
+    said: str
+    answers: list[tuple[str, str]]
+    rhythm: list[str]  # the arrhythmias around that moment
+    beats: str  # the rate and the ectopic beats there, or why they are not known
+    strip: Strip | None
+
+
+class Feeling(NamedTuple):
+    response: str
+    said: str = ""
+
+
+class Diary:
+    def __init__(self, study: Study, events: EventIndex, strips: Strips) -> None:
+        self._study = study
+        self._events = events
+        interviews = [entry for entry in study.diary if entry.kind == diary.INTERVIEW]
+        self._asked = [entry for entry in interviews if entry.cause]
+        answers = {entry.time: entry for entry in interviews if not entry.cause}
+        own_strips = {strip.episode.time: strip for strip in strips.of(SYMPTOM)}
+        presses = {entry.time for entry in study.diary if entry.kind == diary.SYMPTOM} | set(answers) | set(own_strips)
+        self._presses = [
+            answers.get(time) or Entry(diary.SYMPTOM, time, "", diary.UNANSWERED) for time in sorted(presses)
+        ]
+        lines = [self._line(entry, diary.SYMPTOM, own_strips.get(entry.time)) for entry in self._presses]
+        by_trigger = {strip.episode.time: strip for strip in strips.all}
+        lines += [
+            self._line(entry, diary.SYMPTOM, by_trigger.get(entry.time))._replace(title="Asked by the recorder")
+            for entry in self._asked
+            if _feeling(entry).response == FELT
+        ]
+        lines += [
+            self._line(entry, entry.kind, None)
+            for entry in study.diary
+            if entry.kind not in (diary.SYMPTOM, diary.INTERVIEW)
+        ]
+        self.lines = sorted(lines, key=lambda line: line.time)
+        self.symptoms = [line for line in self.lines if line.kind == "symptom"]
+        self.episodes = [(event, self.feeling(event)) for event in events.all if event.kind in ARRHYTHMIAS]
+
+    def feeling(self, event: Event) -> Feeling:
+        """From the interview that it began, or from a press of the button while or soon after it happened."""
+        rate = self._study.rate
+        end = self._events.end(event)
+        latest = event.time if event.end != kinds.ONGOING else end
+        asked = _between(self._asked, event.start, max(latest, end))
+        known = [_feeling(entry) for entry in asked if entry.cause == event.name.replace("_", " ")]
+        for press in _between(self._presses, event.start - AFTER_SYMPTOM_S * rate, end + BEFORE_SYMPTOM_S * rate):
+            known.append(Feeling(FELT, "Pressed the button" + (f": {said(press)}" if press.answers else "")))
+        if not known:  # an interview about another event may fall within this one
+            known = [_feeling(entry) for entry in asked]
+        return min(known, key=lambda feeling: RESPONSES.index(feeling.response), default=Feeling(NOT_ASKED))
+
+    def about(self, strip: Strip) -> str:
+        """What the wearer said of a strip, if anything."""
+        if strip.episode.interviews:
+            return said(strip.episode.interviews[0])
+        return self.feeling(strip.event).said if strip.event else ""
+
+    def tally(self) -> dict[int, Counter[str]]:
+        """For each kind of arrhythmia in the log, how often it met each of RESPONSES."""
+        counts: dict[int, Counter[str]] = {kind: Counter() for kind in ARRHYTHMIAS}
+        for event, feeling in self.episodes:
+            counts[event.kind][feeling.response] += 1
+        return {kind: count for kind, count in counts.items() if count}
+
+    def _line(self, entry: Entry, kind: int, strip: Strip | None) -> Line:
+        rate = self._study.rate
+        start = max(entry.time - BEFORE_SYMPTOM_S * rate, 0)
+        stop = min(entry.time + AFTER_SYMPTOM_S * rate, self._study.length)
+        rhythm = [KINDS[sort].title for sort in _AT_A_SYMPTOM if self._events.during(sort, start, stop)]
+        title = _TITLES.get(kind, f"Alarm acknowledged: {entry.cause}")
+        words = "" if kind == diary.ACKNOWLEDGED else said(entry)
+        beats = _beats_in_words(self._study, start, stop)
+        return Line(entry.time, diary.KIND_NAMES[kind], title, words, entry.answers, rhythm, beats, strip)
+
+
+def said(entry: Entry) -> str:
+    topics: dict[str, list[str]] = {}
+    for topic, choice in entry.answers:
+        topics.setdefault(topic, []).append(choice)
+    obvious = "symptom" if entry.kind == diary.INTERVIEW else diary.KIND_NAMES[entry.kind]
+    parts = [("" if topic == obvious else f"{topic}: ") + ", ".join(choices) for topic, choices in topics.items()]
+    if entry.outcome != diary.ANSWERED:
+        parts.append("questions not finished" if parts else "No answer")
+    return "; ".join(parts)
+
+
+def _feeling(interview: Entry) -> Feeling:
+    symptoms = {choice.casefold() for topic, choice in interview.answers if topic == "symptom"}
+    response = NO_ANSWER if not symptoms else NOTHING if symptoms == {"none"} else FELT
+    return Feeling(response, said(interview))
+
+
+def _between(entries: list[Entry], start: int, stop: int) -> list[Entry]:
+    first, last = (bisect_left(entries, time, key=lambda entry: entry.time) for time in (start, stop + 1))
+    return entries[first:last]
+
+
+def _beats_in_words(study: Study, start: int, stop: int) -> str:
+    near = study.quality[bisect_left(study.quality, start + 1, key=lambda span: span.stop) :]
+    near = near[: bisect_left(near, stop, key=lambda span: span.start)]
+    if not near:
+        return "The beats of that minute were not kept"
+    unknown = stop - start - sum(min(span.stop, stop) - max(span.start, start) for span in near if not span.state)
+    beats = study.beats.between(start, stop)
+    intervals = np.diff(beats.time, prepend=0)[beats.follows]
+    parts = [f"{60 * study.rate / intervals.mean():.0f} bpm"] if intervals.size else []
+    ectopic = [
+        counted(count, noun)
+        for label, noun in ((VENTRICULAR, "V beat"), (SUPRAVENTRICULAR, "S beat"))
+        if (count := np.count_nonzero(beats.label == label))
+    ]
+    parts += ectopic or (["no ectopic beats"] if intervals.size else [])
+    if unknown >= study.rate:
+        parts.append(f"{duration(unknown // study.rate)} not analysable")
+    return ", ".join(parts) or "No beats"

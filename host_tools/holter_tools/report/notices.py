@@ -1,0 +1,65 @@
+"""What a reader must know before trusting the figures: all that was dropped, damaged, unknown or edited."""
+
+from typing import NamedTuple
+
+from holter_tools.report.words import Times, counted, duration, percent
+from holter_tools.review import Reviewed
+from holter_tools.study import Span
+
+_POOR_SHARE = 0.8  # of the time analysable, below which the first screen warns
+
+
+class Notice(NamedTuple):
+    text: str
+    is_warning: bool = False  # something that ought to be there is not
+
+
+def notices(reviewed: Reviewed, times: Times) -> list[Notice]:
+    study, summaries = reviewed.study, reviewed.summaries
+
+    def total(spans: list[Span]) -> str:
+        return duration(sum(stop - start for start, stop in spans) / study.rate)
+
+    found = []
+    if not summaries.total("beats"):
+        found.append(Notice("No beats were found. Check the electrodes and their cables.", True))
+    elif (share := summaries.total("analysable_s") * study.rate / study.length) < _POOR_SHARE:
+        text = f"Only {percent(100 * share)} of the time was analysable. The counts say nothing of the rest."
+        found.append(Notice(text, True))
+    if study.damage:
+        lost = counted(sum(damage.size for damage in study.damage), "byte")
+        text = f"{counted(len(study.damage), 'damaged record')} ({lost}) could not be read. All else is shown."
+        found.append(Notice(text, True))
+    if holes := summaries.holes(study):
+        since = times.moment(holes[0].start)
+        text = f"The totals leave out {total(holes)}, from {since}, whose counts are not in this folder."
+        found.append(Notice(text, True))
+    if summaries.rebuilt:
+        found.append(Notice(f"For {total(summaries.rebuilt)} with no hourly record, the beat log was counted instead."))
+    if study.length and not summaries.histograms:
+        found.append(Notice("The recorder's last checkpoint is missing or damaged, and with it the histograms.", True))
+    if study.dropped:
+        strips = counted(sum(study.dropped.values()), "strip")
+        found.append(Notice(f"The recorder's memory filled, and it dropped {strips}. Their events are still counted."))
+    if study.events_lost:
+        found.append(Notice("The oldest entries of the event log were overwritten. Their events are still counted."))
+    if study.faults:
+        found.append(Notice(f"The recorder logged {counted(len(study.faults), 'internal error')} and went on.", True))
+    if study.length - sum(stop - start for start, stop in study.logged) > 60 * study.rate:
+        found.append(
+            Notice(
+                f"Single beats are on record for {total(list(study.logged))} of the study, and in the strips. "
+                "The RR overview, the families and the variability cover only those."
+            )
+        )
+    found += map(Notice, study.clock.statements())
+    if not study.ended:
+        found.append(Notice("The study had not been stopped when it was last downloaded."))
+    if reviewed.edits:
+        text = f"Reviewed: {counted(len(reviewed.edits), 'edit')} changed {counted(reviewed.changed_beats, 'beat')}."
+        if rest := len(summaries.hours) - reviewed.fresh_hours:
+            text += (
+                f" In {counted(rest, 'hour')} only some beats were kept, and the others count as they were labelled."
+            )
+        found.append(Notice(text))
+    return found

@@ -1,0 +1,79 @@
+"""Renders report.html: one file, which fetches nothing."""
+
+from collections.abc import Callable, Iterable
+from itertools import groupby
+from typing import Any, TypeVar
+
+import jinja2
+
+from holter import __version__
+from holter.beats.records import NO_FAMILY
+from holter_tools.report import diary, families, paper, tables, tiles, variability, words
+from holter_tools.report.content import Content
+from holter_tools.report.figures import figures
+from holter_tools.report.timeline import chart_data
+
+_Item = TypeVar("_Item")
+
+MOST_FAMILIES = 24  # that get a card, and a row in the overview
+MOST_EVENTS = 6000  # in the page's log; episodes.csv has them all
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader(__package__, "templates"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+_TEMPLATES.filters.update(
+    duration=words.duration,
+    percent=words.percent,
+    counted=words.counted,
+    readings=tables.readings,
+    wording=words.wording,
+    path=paper.path,
+    number=lambda value: "\N{EN DASH}" if value is None else f"{value:,}",
+)
+
+
+def render(content: Content, facts: dict[str, Any]) -> str:
+    study, times = content.study, content.times
+    first_screen = tiles.tiles(content, facts)
+    strips = content.strips.choose()
+    shown = [family for family in content.families if family.number != NO_FAMILY][:MOST_FAMILIES]
+    unmatched = [family for family in content.families if family.number == NO_FAMILY]
+    gravest = sorted(content.events.all, key=lambda event: words.RANKS[event.kind])[:MOST_EVENTS]
+
+    def by_day(items: Iterable[_Item], time: Callable[[Any], int] = lambda item: item.start) -> list[Any]:
+        return [(day, list(group)) for day, group in groupby(items, lambda item: times.day(time(item)))]
+
+    return _TEMPLATES.get_template("report.html").render(
+        content=content,
+        study=study,
+        facts=facts,
+        times=times,
+        version=__version__,
+        tiles=first_screen,
+        findings=tiles.findings(content),
+        strips=strips,
+        strip_kinds=sorted(
+            {strip.episode.kind for strip in strips},
+            key=lambda kind: words.RANKS.get(kind, len(words.ARRHYTHMIAS) - 0.5),
+        ),
+        rows=lambda start, stop: paper.rows(study, start, stop),
+        paper=paper,
+        cards=[(family, families.shape(study, family.rows)) for family in shown],
+        other_families=content.families[len(shown) : len(content.families) - len(unmatched)],
+        unmatched=unmatched,
+        figures=figures(content),
+        measures=variability.MEASURES,
+        diary=diary,
+        hours=by_day(content.summaries.hours),
+        ten_minutes=by_day(content.summaries.ten_minutes),
+        log=by_day(sorted(gravest, key=lambda event: event.start)),
+        unlisted_events=len(content.events.all) - len(gravest),
+        detail=lambda event: words.event_detail(event, study.rate),
+        label_names=dict(zip("NSVQ", words.LABEL_NAMES, strict=True)),
+        charts=chart_data(content, shown + unmatched),
+    )

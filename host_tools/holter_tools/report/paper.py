@@ -1,0 +1,107 @@
+"""Lays out an ECG for paper ruled at 25 mm/s and 10 mm/mV. The template turns the rows into SVG."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from holter.beats.records import SYMBOLS
+from holter.samples import GAP, LEAD_OFF, MICROVOLTS_PER_COUNT
+from holter_tools.study import Study
+
+MM_PER_S = 25
+MM_PER_MV = 10
+MM_PER_COUNT = MM_PER_MV * MICROVOLTS_PER_COUNT / 1000
+ROW_S = 10
+LABEL_MM = 5  # the band above the trace that holds the beat labels
+TALLEST_MM = 70
+
+
+class Mark(NamedTuple):
+    x_mm: float
+    symbol: str
+    rr_ms: int  # since the beat before; 0 if that is not an RR interval
+    rr_x_mm: float
+
+
+class Blank(NamedTuple):
+    x_mm: float
+    width_mm: float
+    cause: str
+
+
+@dataclass(frozen=True)
+class Row:
+    start: int
+    stop: int
+    width_mm: float
+    height_mm: int
+    baseline_mm: int  # from the top
+    path: str  # in samples and counts
+    marks: list[Mark]
+    blanks: list[Blank]
+
+
+def rows(study: Study, start: int, stop: int) -> list[Row]:
+    """Breaks a stretch into rows of ten seconds. The scale is fixed, so a tall signal gets a tall row."""
+    step = ROW_S * study.rate
+    return [_row(study, left, min(left + step, stop)) for left in range(start, stop, step)]
+
+
+def path(millivolts: NDArray[np.float64]) -> str:
+    """An SVG path with a unit of one sample across and one count down. It lifts the pen over NaN."""
+    counts = np.rint(np.nan_to_num(millivolts) * (-1000 / MICROVOLTS_PER_COUNT)).astype(int)
+    strokes = (
+        f"M{start} {counts[start]}l1 " + " 1 ".join(map(str, np.diff(counts[start:stop]).tolist()))
+        for start, stop in stretches(~np.isnan(millivolts))
+        if stop - start > 1
+    )
+    return "".join(strokes).replace(" -", "-")
+
+
+def stretches(flags: NDArray[np.bool_]) -> list[list[int]]:
+    """The start and stop of each run of true values."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
+
+
+def _row(study: Study, start: int, stop: int) -> Row:
+    mm_per_sample = MM_PER_S / study.rate
+    millivolts = study.signal.millivolts(start, stop)
+    above_mm, below_mm = MM_PER_MV, 5  # room for the calibration pulse
+    if not np.isnan(millivolts).all():
+        millivolts -= np.nanmedian(millivolts)
+        above_mm = max(above_mm, _whole_squares(np.nanmax(millivolts)))
+        below_mm = max(below_mm, _whole_squares(-np.nanmin(millivolts)))
+    samples = study.signal.read(start, stop)
+    lost = samples & GAP != 0
+    blanks = [
+        Blank(round(left * mm_per_sample, 1), round((right - left) * mm_per_sample, 1), cause)
+        for flags, cause in ((lost, "no samples"), (~lost & (samples & LEAD_OFF != 0), "lead off"))
+        for left, right in stretches(flags)
+    ]
+    width_mm = round((stop - start) * mm_per_sample, 1)
+    height_mm = LABEL_MM + above_mm + below_mm
+    return Row(
+        start, stop, width_mm, height_mm, LABEL_MM + above_mm, path(millivolts), _marks(study, start, stop), blanks
+    )
+
+
+def _whole_squares(millivolts: float) -> int:
+    return min(5 * math.ceil(millivolts * MM_PER_MV / 5), TALLEST_MM // 2)
+
+
+def _marks(study: Study, start: int, stop: int) -> list[Mark]:
+    beats = study.beats
+    mm_per_sample = MM_PER_S / study.rate
+    marks = []
+    for index in range(*np.searchsorted(beats.time, (start, stop))):
+        time = int(beats.time[index])
+        before = int(beats.time[index - 1])
+        rr_ms = round((time - before) * 1000 / study.rate) if beats.follows[index] else 0
+        middle = (max(before, start) + time) / 2
+        x_mm, rr_x_mm = (round((at - start) * mm_per_sample, 1) for at in (time, middle))
+        # The figure needs room between the two labels.
+        marks.append(Mark(x_mm, SYMBOLS[beats.label[index]], rr_ms if x_mm - rr_x_mm > 4.1 else 0, rr_x_mm))
+    return marks

@@ -1,0 +1,102 @@
+"""The CSV files. A cell is empty where its value is not known."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from holter.rhythm.events import ONGOING, Event, kind_names
+from holter.summary.records import UNKNOWN, UNKNOWN_WORD, Hour, Record
+from holter_tools.report.content import Content
+from holter_tools.report.strips import Strip
+from holter_tools.report.words import event_detail
+
+Row = list[Any]
+
+# The fields of one byte in which UNKNOWN can stand.
+_MAY_BE_UNKNOWN = {
+    *("min_bpm", "mean_bpm", "max_bpm", "min_pvc_rate", "mean_pvc_rate", "max_pvc_rate"),
+    *("bpm_before_normal", "bpm_before_pvc", "earliest_pvc_percent"),
+}
+_ZERO_IS_UNKNOWN = {"battery_mv", "mean_nn_ms"}
+
+
+def readings(record: Record) -> dict[str, Any]:
+    """A record's fields in whole units, with None for what could not be measured."""
+    values: dict[str, Any] = {}
+    for name, value in record.as_dict().items():
+        if name.endswith("_x10"):
+            values[name.removesuffix("_x10")] = None if value == UNKNOWN_WORD else value / 10
+        elif (name in _MAY_BE_UNKNOWN and value == UNKNOWN) or (name in _ZERO_IS_UNKNOWN and not value):
+            values[name] = None
+        else:
+            values[name] = value
+    return values
+
+
+def text_cell(text: str) -> str:
+    """A spreadsheet takes text that does not begin with a letter for a formula, a number or a date, unless quoted."""
+    return "'" + text if text and not text[0].isalpha() else text
+
+
+def as_csv(content: Content) -> dict[str, str]:
+    makers = {"hourly.csv": _hourly, "histograms.csv": _histograms, "episodes.csv": _episodes}
+    return {name: _written(make(content)) for name, make in makers.items()}
+
+
+def _written(rows: Iterable[Row]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    # Without the mark, Excel reads the wearer's accents in a legacy code page.
+    return ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue()
+
+
+def _seconds(content: Content, time: int) -> float:
+    return round(time / content.study.rate, 3)
+
+
+def _hourly(content: Content) -> Iterator[Row]:
+    fields = [name.removesuffix("_x10") for name in Hour.FIELDS.split()[2:]]
+    yield ["start", "start_s", "duration_s", *fields, *(f"events_{name}" for name in kind_names())]
+    for hour in content.summaries.hours:
+        values = readings(hour)
+        timing = [
+            content.times.iso(hour.start),
+            _seconds(content, hour.start),
+            _seconds(content, hour.end - hour.start),
+        ]
+        yield [*timing, *(values[name] for name in fields), *hour.tail]
+
+
+def _histograms(content: Content) -> Iterator[Row]:
+    yield ["histogram", "from", "to", "count"]
+    for name, (lowest, width, counts) in content.summaries.histograms.items():
+        edges = [None, *range(lowest + width, lowest + len(counts) * width, width), None]
+        yield from ([name, edges[index], edges[index + 1], count] for index, count in enumerate(counts.tolist()))
+
+
+def _episodes(content: Content) -> Iterator[Row]:
+    """Each logged event and each strip, once."""
+    yield [
+        *("start", "start_s", "duration_s", "kind", "beats", "value", "detail"),
+        *("strip_start_s", "strip_end_s", "withdrawn", "wearer"),
+    ]
+    strips = content.strips
+    rows = [_episode(content, strip.event, strip) for strip in strips.all]
+    rows += [_episode(content, event, None) for event in content.events.all if not strips.showing(event)]
+    yield from sorted(rows, key=lambda row: row[1])
+
+
+def _episode(content: Content, event: Event | None, strip: Strip | None) -> Row:
+    measured: Row = [None, strip.episode.reason if strip else "", None, None, ""]
+    start = strip.time if strip else 0
+    wearer = content.diary.about(strip) if strip else ""
+    if event:
+        start = event.start
+        length_s = None if event.end == ONGOING else _seconds(content, event.end - start)
+        measured = [length_s, event.name, event.beats, event.value, event_detail(event, content.study.rate)]
+        wearer = wearer or content.diary.feeling(event).said
+    kept: Row = [None, None, 0]
+    if strip:
+        kept = [_seconds(content, strip.episode.start), _seconds(content, strip.episode.stop), int(strip.withdrawn)]
+    return [content.times.iso(start), _seconds(content, start), *measured, *kept, text_cell(wearer)]

@@ -1,0 +1,134 @@
+"""The data behind the page's zoomable charts. Long columns travel compressed, and the browser unpacks them."""
+
+import base64
+import gzip
+from datetime import UTC
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from holter.beats.records import GOOD, NO_FAMILY
+from holter.rhythm import events as kinds
+from holter.summary.records import UNKNOWN
+from holter.summary.trends import EPOCH_S, SPANS
+from holter_tools.report.content import Content
+from holter_tools.report.families import Family
+from holter_tools.report.words import KINDS, event_detail
+from holter_tools.study import Beats, WallClock
+from holter_tools.summaries.trends import COLUMNS, whole_trends
+
+# Flags above a beat's two bits of label.
+FOLLOWS = 4
+EARLY = 8
+LATE = 16
+
+# The scanner's limits, as shares of the expected interval, and the weight of each new interval in that.
+_EARLY_BELOW = 0.8
+_LATE_ABOVE = 1.2
+_WEIGHT = 0.24
+_RESET_AFTER = 3
+
+_MARKED = (*kinds.RUNS, kinds.VF, kinds.COUPLET, kinds.BIGEMINY, kinds.TRIGEMINY, kinds.SVT, kinds.AF)
+_MARKED += (kinds.PAUSE, kinds.ASYSTOLE, kinds.SEVERE_BRADYCARDIA, kinds.SEVERE_TACHYCARDIA)
+
+
+def chart_data(content: Content, families: list[Family]) -> dict[str, Any]:
+    """Each of `families` gets a row of marks. Times are in seconds, except in the packed columns."""
+    study, rate = content.study, content.study.rate
+    beats = study.beats
+    rows = np.full(len(beats), len(families))
+    for row, family in enumerate(families):
+        rows[family.rows] = row
+    row_titles = [
+        f"{family.name} ({family.label})" if family.number != NO_FAMILY else family.name for family in families
+    ]
+    poor = np.array([span for span in study.quality if span.state != GOOD], np.int64).reshape(-1, 3)
+    return {
+        "rate": rate,
+        "length": study.length / rate,
+        "clock": _clock(study.clock),
+        "cuts": [time / rate for time in study.clock.power_cuts],
+        "logged": [[start / rate, stop / rate] for start, stop in study.logged],
+        "hours": [
+            [
+                hour.start / rate,
+                hour.end / rate,
+                hour.analysable_s,
+                *(() if hour.min_bpm == UNKNOWN else (hour.min_bpm, hour.max_bpm)),
+            ]
+            for hour in content.summaries.hours
+        ],
+        "trends": [
+            {
+                "span": points * epochs * EPOCH_S,
+                "step": epochs * EPOCH_S,
+                **{name: _packed(column, "u1") for name, column in zip(COLUMNS, trend.T, strict=True)},
+            }
+            for (points, epochs, *_), trend in zip(SPANS, whole_trends(study, content.summaries), strict=True)
+        ],
+        "beats": {
+            "intervals": _packed(np.diff(beats.time, prepend=0), "<u4"),
+            "flags": _packed(beats.label | beats.follows * FOLLOWS | timing(beats), "u1"),
+            "rows": _packed(rows, "u1"),
+        },
+        "families": row_titles + ["Other families"] * (len(families) < len(content.families)),
+        "poor": _packed(poor, "<u4"),
+        "marks": _marks(content),
+    }
+
+
+def timing(beats: Beats) -> NDArray[np.int64]:
+    """Flags beats as the scanner does: against an average of the intervals that were on time.
+
+    Three in a row that are all early or all late mean that the rate has changed, and the average starts again.
+    """
+    flags = [0] * len(beats)
+    expected = last = in_a_row = 0
+    for index, interval in enumerate((np.diff(beats.time, prepend=0) * beats.follows).tolist()):
+        if not interval:
+            continue
+        expected = expected or interval
+        flag = EARLY if interval < _EARLY_BELOW * expected else LATE if interval > _LATE_ABOVE * expected else 0
+        in_a_row = in_a_row + 1 if flag == last else 1
+        flags[index] = last = flag
+        if not flag:
+            expected += _WEIGHT * (interval - expected)
+        elif in_a_row == _RESET_AFTER:
+            expected, in_a_row = interval, 0
+    return np.array(flags, np.int64)
+
+
+def _packed(column: NDArray[np.integer], dtype: str) -> str:
+    return base64.b64encode(gzip.compress(column.astype(dtype).tobytes(), 6, mtime=0)).decode()
+
+
+def _clock(clock: WallClock) -> list[list[float | None]]:
+    """Stretches, each with what to add to recording time to get local seconds since 1970."""
+    starts = sorted({0, *clock.power_cuts, *(anchor.time for anchor in clock.anchors if anchor.time < clock.length)})
+    stretches = []
+    for start, stop in zip(starts, [*starts[1:], clock.length], strict=True):
+        wall = clock.wall_time(start)
+        offset = wall.replace(tzinfo=UTC).timestamp() - start / clock.rate if wall else None
+        stretches.append([start / clock.rate, stop / clock.rate, offset])
+    return stretches
+
+
+def _marks(content: Content) -> list[list[Any]]:
+    """Each has a start, a stop, a group, words, and the id of its strip."""
+    rate = content.study.rate
+    marks = []
+    for event in content.events.all:
+        if event.kind in _MARKED:
+            title, group, _ = KINDS[event.kind]
+            words = ": ".join(filter(None, (title, event_detail(event, rate))))
+            marks.append((event.start, content.events.end(event), group, words, content.strips.showing(event)))
+    for line in content.diary.lines:
+        if line.kind != "acknowledged":
+            marks.append(
+                (line.time, line.time, line.kind, ": ".join(filter(None, (line.title, line.said))), line.strip)
+            )
+    return [
+        [round(start / rate, 2), round(stop / rate, 2), group, words, strip.id if strip and strip.is_drawn else ""]
+        for start, stop, group, words, strip in marks
+    ]

@@ -1,0 +1,77 @@
+"""Heart-rate variability in the time domain, over the whole of the beat log."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from holter.beats.records import NORMAL
+from holter.rhythm.events import AF
+from holter_tools.study import Study
+from holter_tools.summaries.events import EventIndex
+
+_LONGEST_NN_MS = 2500  # as in the recorder's hourly figures
+_FEWEST_INTERVALS = 30
+_SEGMENT_S = 300
+_TRIANGLE_BIN_MS = 1000 / 128
+
+# The name in summary.json, the usual name, the unit, and what it is.
+MEASURES = (
+    ("mean_nn_ms", "Mean NN", "ms", "Mean interval between two normal beats"),
+    ("sdnn_ms", "SDNN", "ms", "Standard deviation of those intervals"),
+    ("sdann_ms", "SDANN", "ms", "Standard deviation of their five-minute means"),
+    ("sdnn_index_ms", "SDNN index", "ms", "Mean of their five-minute standard deviations"),
+    ("rmssd_ms", "RMSSD", "ms", "Root mean square of successive differences"),
+    ("pnn50_percent", "pNN50", "%", "Successive differences of over 50 ms"),
+    ("triangular_index", "Triangular index", "", "Their number over the height of their histogram"),
+    ("sd1_ms", "SD1", "ms", "Spread of the Poincaré plot across its diagonal"),
+    ("sd2_ms", "SD2", "ms", "Spread along the diagonal"),
+)
+
+
+class Intervals(NamedTuple):
+    """For each beat, the interval that it ends."""
+
+    time: NDArray[np.int64]
+    rr_ms: NDArray[np.float64]  # NaN where it is not known
+    is_normal: NDArray[np.bool_]  # it lies between two normal beats, and not in atrial fibrillation
+
+
+def normal_intervals(study: Study, events: EventIndex) -> Intervals:
+    """Beats that are known only from strips are left out: the strips are anything but a fair sample."""
+    beats = study.beats
+    usable = _within(beats.time, list(study.logged)) & beats.follows
+    rr_ms = np.where(usable, np.diff(beats.time, prepend=0) * 1000 / study.rate, np.nan)
+    in_af = _within(beats.time, [(event.start, events.end(event)) for event in events.of(AF)])
+    is_n = beats.label == NORMAL
+    return Intervals(beats.time, rr_ms, is_n & np.roll(is_n, 1) & ~in_af & (rr_ms <= _LONGEST_NN_MS))
+
+
+def measures(intervals: Intervals, rate: int) -> dict[str, float | None]:
+    """The count of NN intervals, and each of MEASURES; None for one that there are too few intervals for."""
+    time, rr_ms, is_normal = intervals
+    nn = rr_ms[is_normal]
+    found: dict[str, float] = {}
+    if len(nn) >= _FEWEST_INTERVALS:
+        tallest = np.bincount((nn / _TRIANGLE_BIN_MS).astype(int)).max()
+        found |= {"mean_nn_ms": nn.mean(), "sdnn_ms": nn.std(ddof=1), "triangular_index": len(nn) / tallest}
+        segments = np.split(nn, np.flatnonzero(np.diff(time[is_normal] // (_SEGMENT_S * rate))) + 1)
+        segments = [segment for segment in segments if segment.sum() >= _SEGMENT_S * 1000 / 2]
+        if len(segments) >= 2:
+            found["sdann_ms"] = np.std([segment.mean() for segment in segments], ddof=1)
+            found["sdnn_index_ms"] = np.mean([segment.std(ddof=1) for segment in segments])
+    pairs = np.flatnonzero(is_normal[:-1] & is_normal[1:])
+    if len(pairs) >= _FEWEST_INTERVALS:
+        first, second = rr_ms[pairs], rr_ms[pairs + 1]
+        steps = np.round(second - first, 6)  # 18 samples at 360 Hz are 50 ms, and no more
+        found |= {"rmssd_ms": np.sqrt(np.mean(steps**2)), "pnn50_percent": 100 * np.mean(abs(steps) > 50)}
+        found |= {"sd1_ms": steps.std(ddof=1) / 2**0.5, "sd2_ms": (first + second).std(ddof=1) / 2**0.5}
+    rounded = {name: round(float(found[name]), 1) if name in found else None for name, *_ in MEASURES}
+    return {"nn_intervals": len(nn), **rounded}
+
+
+def _within(times: NDArray[np.int64], spans: list[tuple[int, int]]) -> NDArray[np.bool_]:
+    inside = np.zeros(len(times), bool)
+    for span in spans:
+        inside[slice(*np.searchsorted(times, span))] = True
+    return inside

@@ -1,0 +1,155 @@
+"""How times, durations and events are put into words."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from holter.beats.records import QUALITY_NAMES
+from holter.rhythm import events as kinds
+from holter.rhythm.events import Event
+from holter.storage.episode import SYMPTOM
+from holter.study import FASTEST_RUN
+from holter_tools.study import WallClock
+
+LABEL_NAMES = ("Normal", "Supraventricular", "Ventricular", "Unclassified")
+
+
+class Wording(NamedTuple):
+    title: str
+    group: str  # decides its colour and its row in the trends
+    detail: str = ""  # filled in from an Event
+
+
+_RUN = "{beats} beats at {value} bpm"
+_RATE = "{value} bpm"
+_PVC_RATE = "{value} PVCs a minute"
+_INTERVAL = "{seconds:.2f} s"
+
+# Gravest first, which is the order in which they are listed.
+KINDS = {
+    kinds.VF: Wording("Ventricular flutter or fibrillation", "ventricular"),
+    kinds.ASYSTOLE: Wording("Asystole", "pause", _INTERVAL),
+    kinds.LONG_FAST_RUN: Wording("Ventricular tachycardia, long run", "ventricular", _RUN),
+    kinds.SHORT_FAST_RUN: Wording("Ventricular tachycardia, short run", "ventricular", _RUN),
+    kinds.SEVERE_BRADYCARDIA: Wording("Severe bradycardia", "rate", _RATE),
+    kinds.SEVERE_TACHYCARDIA: Wording("Severe tachycardia", "rate", _RATE),
+    kinds.AF: Wording("Atrial fibrillation", "af"),
+    kinds.PAUSE: Wording("Pause", "pause", _INTERVAL),
+    kinds.LONG_SLOW_RUN: Wording("Idioventricular rhythm, long run", "ventricular", _RUN),
+    kinds.SHORT_SLOW_RUN: Wording("Idioventricular rhythm, short run", "ventricular", _RUN),
+    kinds.SVT: Wording("Supraventricular tachycardia", "supraventricular", _RUN),
+    kinds.COUPLET: Wording("Ventricular couplet", "ventricular"),
+    kinds.BIGEMINY: Wording("Ventricular bigeminy", "ventricular", "{beats} PVCs"),
+    kinds.TRIGEMINY: Wording("Ventricular trigeminy", "ventricular", "{beats} PVCs"),
+    kinds.R_ON_T: Wording("R on T", "ventricular", "coupled at {value} ms"),
+    kinds.MULTIFORM: Wording("Multiform PVCs", "ventricular"),
+    kinds.ANOMALOUS_RUN: Wording("Successive anomalous beats", "ventricular", "{beats} beats"),
+    kinds.QRS_WIDENING: Wording("QRS widening", "rate", "{value} ms"),
+    kinds.MISSED_BEAT: Wording("Missed beat", "pause", _INTERVAL),
+    kinds.ISOLATED_PVC: Wording("Isolated PVC", "ventricular"),
+    kinds.ISOLATED_SVPB: Wording("Isolated SVPB", "supraventricular"),
+    kinds.VERY_HIGH_PVC_RATE: Wording("Very high PVC rate", "ventricular", _PVC_RATE),
+    kinds.HIGH_PVC_RATE: Wording("High PVC rate", "ventricular", _PVC_RATE),
+    kinds.MODERATE_PVC_RATE: Wording("Moderate PVC rate", "ventricular", _PVC_RATE),
+    kinds.FREQUENT_PREMATURE: Wording("Frequent premature beats", "rate", "{value} a minute"),
+    kinds.MODERATE_BRADYCARDIA: Wording("Moderate bradycardia", "rate", _RATE),
+    kinds.MODERATE_TACHYCARDIA: Wording("Moderate tachycardia", "rate", _RATE),
+    kinds.MILD_BRADYCARDIA: Wording("Mild bradycardia", "rate", _RATE),
+    kinds.MILD_TACHYCARDIA: Wording("Mild tachycardia", "rate", _RATE),
+    kinds.SLOWEST_RATE: Wording("Slowest rate so far", "rate", _RATE),
+    kinds.FASTEST_RATE: Wording("Fastest rate so far", "rate", _RATE),
+    kinds.POOR_SIGNAL: Wording("Poor signal", "signal", "{state}"),
+    kinds.ARTIFACT: Wording("Artifact", "signal", "{state}"),
+    kinds.LOW_PVC_RATE: Wording("Low PVC rate", "rate", _PVC_RATE),
+    kinds.NORMAL_RATE: Wording("Normal rate", "rate", _RATE),
+}
+_STRIP_KINDS = {SYMPTOM: Wording("Symptom button", "symptom"), FASTEST_RUN: Wording("Fastest run", "ventricular")}
+_OTHER = Wording("Other", "rate")
+RANKS = {kind: rank for rank, kind in enumerate(KINDS)}
+# The kinds that are arrhythmias in their own right, and not a second name for another or a mere range of rate.
+ARRHYTHMIAS = tuple(kind for kind in KINDS if RANKS[kind] <= RANKS[kinds.TRIGEMINY])
+
+
+def kind_name(kind: int) -> str:
+    return "symptom" if kind == SYMPTOM else kinds.kind_names()[kind] if kind < kinds.KINDS else f"kind_{kind}"
+
+
+def wording(kind: int) -> Wording:
+    """Of an event's kind or a strip's."""
+    return KINDS.get(kind) or _STRIP_KINDS.get(kind, _OTHER)
+
+
+def event_detail(event: Event, rate: int) -> str:
+    """What was measured, and for a condition that lasts, for how long."""
+    form = wording(event.kind).detail
+    parts = []
+    if form and (event.end != kinds.ONGOING or "beats" not in form):
+        state = QUALITY_NAMES[event.value % len(QUALITY_NAMES)]
+        parts.append(form.format(value=event.value, beats=event.beats, seconds=event.value / 1000, state=state))
+    if event.end == kinds.ONGOING:
+        parts.append("end not recorded")
+    elif event.kind <= kinds.VF and event.kind != kinds.ASYSTOLE:
+        parts.append("for " + duration((event.end - event.start) / rate))
+    return ", ".join(parts)
+
+
+def duration(seconds: float) -> str:
+    """In the two largest units that it fills."""
+    whole = round(seconds)
+    if 0 < seconds < 9.95:
+        return f"{seconds:.1f}".removesuffix(".0") + " s"
+    for large, large_name, small, small_name in ((86400, "d", 3600, "h"), (3600, "h", 60, "min"), (60, "min", 1, "s")):
+        if whole >= large:
+            count, rest = divmod(round(whole / small), large // small)
+            return f"{count} {large_name} {rest} {small_name}" if rest else f"{count} {large_name}"
+    return f"{whole} s"
+
+
+def percent(value: float | None) -> str:
+    """Never rounds something to nothing, nor nearly all to all."""
+    if value is None:
+        return "unknown"
+    if 0 < value < 0.1:
+        return "<0.1 %"
+    return ">99.9 %" if 99.9 < value < 100 else f"{value:.1f}".removesuffix(".0") + " %"
+
+
+def counted(count: int, noun: str) -> str:
+    plural = noun[:-1] + "ies" if noun.endswith(("ly", "ry")) else noun + "s"
+    return f"{count:,} {noun if count == 1 else plural}"
+
+
+class Times:
+    """Gives the time of day where it is known, and otherwise recording time after a plus sign."""
+
+    def __init__(self, clock: WallClock) -> None:
+        self._clock = clock
+        self._one_day = len({self.day(0), self.day(max(clock.length - 1, 0))}) == 1
+
+    def wall(self, time: int) -> datetime | None:
+        return self._clock.wall_time(time)
+
+    def iso(self, time: int) -> str | None:
+        wall = self.wall(time)
+        return wall.isoformat(timespec="seconds") if wall else None
+
+    def day(self, time: int) -> str:
+        wall = self.wall(time)
+        return f"{wall:%a} {wall.day} {wall:%b %Y}" if wall else f"Day {time // (86400 * self._clock.rate) + 1}"
+
+    def second(self, time: int) -> str:
+        wall = self.wall(time)
+        return f"{wall:%H:%M:%S}" if wall else "+" + self._clock.elapsed(time)
+
+    def minute(self, time: int) -> str:
+        return self.second(time)[:-3]
+
+    def next_minute(self, time: int) -> int:
+        """The first sample after the minute has turned."""
+        rate, wall = self._clock.rate, self.wall(time)
+        second = wall.second + wall.microsecond / 1e6 if wall else time / rate % 60
+        return time + round((60 - second) * rate) + 1
+
+    def moment(self, time: int) -> str:
+        """With the date, unless it goes without saying."""
+        wall = self.wall(time)
+        return self.second(time) if self._one_day or not wall else f"{wall.day} {wall:%b %H:%M:%S}"

@@ -1,0 +1,116 @@
+"""Runs the firmware's own rhythm rules and summaries over stored beats."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from operator import attrgetter
+
+import numpy as np
+
+from holter.beats.records import Beat, Quality
+from holter.rhythm import events as kinds
+from holter.rhythm.alarms import AlarmProcessor
+from holter.rhythm.events import ONGOING, Event
+from holter.rhythm.rules import Rhythm
+from holter.settings import Settings, names
+from holter.summary.records import Hour, Record, TenMinutes
+from holter.summary.summariser import Summariser
+from holter.summary.trends import SPANS
+from holter_tools.study import Span, Study
+from holter_tools.summaries.events import occurrences
+
+Point = tuple[int, ...]  # of a trend, as holter.summary.trends.read_points gives it
+Item = Beat | Quality | Event
+
+_time = attrgetter("time")
+
+
+def settings_at(study: Study, time: int) -> Settings:
+    settings = Settings()
+    for since, stored in study.settings:
+        if since <= time:
+            settings = Settings()
+            settings.update(stored["settings"])
+    return settings
+
+
+class Replay:
+    """What the recorder would have made of the study's beats in a span. The hours end at `hour_ends`."""
+
+    def __init__(self, study: Study, span: Span, hour_ends: Iterable[int] = ()) -> None:
+        self.events: list[Event] = []
+        self.logged: list[Event] = []  # those that the alarm processor lets into the log
+        self._study = study
+        self._records: list[Record] = []
+        self._settings = settings_at(study, span.start)
+        self._summariser = Summariser(study.rate, span.start)
+        self._alarms = AlarmProcessor(study.rate, self._settings, span.start)
+        self._asystoles_s = {event.start // study.rate for event in study.events if event.kind == kinds.ASYSTOLE}
+        self._run(span, sorted(end for end in hour_ends if end > span.start))
+        self.hours = [record for record in self._records if isinstance(record, Hour)]
+        self.ten_minutes = [record for record in self._records if isinstance(record, TenMinutes)]
+        self.latest: list[list[Point]] = [self._summariser.trends.read(index) for index in range(len(SPANS))]
+
+    def _run(self, span: Span, hour_ends: list[int]) -> None:
+        study = self._study
+        rhythm = Rhythm(study.rate, self._settings, span.start)
+        others = sorted([*self._quality(span), *self._fibrillation(span)], key=_time)
+        changes = {since for since, _ in study.settings}
+        # An hour at a time, so that a fortnight's beats are never all objects at once.
+        edges = {span.stop, *hour_ends, *changes, *range(span.start, span.stop, 3600 * study.rate)}
+        start = span.start
+        for stop in sorted(edge for edge in edges if span.start < edge <= span.stop):
+            if start in changes:
+                changed = settings_at(study, start)
+                self._settings.update({name: changed.get(name) for name in names()})
+            if (following := bisect_left(hour_ends, stop)) < len(hour_ends):
+                self._summariser.set_clock(hour_ends[following], 0)
+            due = others[bisect_left(others, start, key=_time) : bisect_left(others, stop, key=_time)]
+            self._take(rhythm.feed(sorted([*due, *self._beats(start, stop)], key=_time), stop), stop)
+            start = stop
+        self._take(rhythm.finish(span.stop), span.stop)
+        self._records += self._summariser.finish()
+
+    def _take(self, found: list[Item], settled: int) -> None:
+        found = [item for item in found if not isinstance(item, Event) or self._is_borne_out(item)]
+        events = [item for item in found if isinstance(item, Event)]
+        self.events += events
+        self.logged += [event for event in events if self._alarms.feed(event)]
+        self._records += self._summariser.feed(found, settled)
+
+    def _is_borne_out(self, event: Event) -> bool:
+        """Only the recorder, which saw the waveform, could tell asystole from a flutter that had no beats marked."""
+        second = event.start // self._study.rate
+        return event.kind != kinds.ASYSTOLE or not self._asystoles_s.isdisjoint(range(second - 1, second + 2))
+
+    def _beats(self, start: int, stop: int) -> list[Beat]:
+        beats = self._study.beats
+        first, last = np.searchsorted(beats.time, (start, stop))
+        part = slice(first, last)
+        before = beats.time[max(first - 1, 0) : first + 1][:1]
+        samples = np.diff(beats.time[part], prepend=before) if last > first else beats.time[part]
+        rate = self._study.rate
+        rr_ms = np.where(beats.follows[part] & (samples < 60 * rate), (samples * 1000 + rate // 2) // rate, 0)
+        made = []
+        columns = (beats.time[part], beats.label[part], beats.family[part], rr_ms)
+        for time, label, family, interval_ms in zip(*(column.tolist() for column in columns), strict=True):
+            beat = Beat(time, label, (), family)
+            beat.rr_ms = interval_ms
+            made.append(beat)
+        return made
+
+    def _quality(self, span: Span) -> list[Quality]:
+        return [
+            Quality(max(part.start, span.start), part.state)
+            for part in self._study.quality
+            if part.stop > span.start and part.start < span.stop
+        ]
+
+    def _fibrillation(self, span: Span) -> list[Event]:
+        """Each begins at its true start, so that the seconds before it was detected are not taken for a pause."""
+        reports = []
+        for event in occurrences(event for event in self._study.events if event.kind == kinds.VF):
+            if event.start < span.stop and (event.end == ONGOING or event.end > span.start):
+                reports.append(Event(kinds.VF, max(event.start, span.start), event.start, ONGOING, event.value))
+                if event.end != ONGOING:
+                    reports.append(Event(kinds.VF, event.end, event.start, event.end))
+        return reports
