@@ -24,12 +24,12 @@ _SILENCE = ticks(2000)  # after this, the faintest peaks get a hearing too
 _LONGEST = ticks(6000)
 _USUAL_INTERVAL = ticks(800)
 
-_SHADOW = const(2 * OCTAVE)  # a quarter of the neighbour's strength
-_NEGLIGIBLE = const(15 * OCTAVE // 4)  # a thirteenth of the beats' strength
-_AMPLE = const(7 * OCTAVE)  # the strength of a 0.2 mV complex; above it the gain is of no account
+_SHADOW = 2 * OCTAVE  # a quarter of the neighbour's strength
+_NEGLIGIBLE = 15 * OCTAVE // 4  # a thirteenth of the beats' strength
+_AMPLE = 7 * OCTAVE  # the strength of a 0.2 mV complex; above it the gain is of no account
 _PLAINLY_NORMAL = const(60)  # distance
 _ESTABLISHED = const(4)  # members
-CERTAIN = const(8 * ODDS_UNIT)
+CERTAIN = 8 * ODDS_UNIT
 
 
 class _Suspect:

@@ -121,7 +121,12 @@ class Families:
     def _age(self) -> None:
         for family in self._all:
             family.population -= (family.population + 15) >> 4
-        self._all.sort(key=lambda family: -family.population * _MOST_FAMILIES * 2 + family.members)
+        # One pass of a bubble sort brings the common shapes forward, where the search finds them sooner.
+        # MicroPython's own sort is not stable, so it would order ties differently from CPython's.
+        families = self._all
+        for i in range(len(families) - 1, 0, -1):
+            if families[i].population > families[i - 1].population:
+                families[i], families[i - 1] = families[i - 1], families[i]
 
     def _found(self, beat: Complex) -> Family:
         if len(self._all) == _MOST_FAMILIES:
