@@ -1,0 +1,71 @@
+"""Answers mpremote as MicroPython's raw REPL would, but from within the recorder's loop.
+
+The soft reset that mpremote asks for is only acted: it gives the commands a fresh namespace.
+"""
+
+from holter.compat import TYPE_CHECKING, const
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from holter.board import Board
+    from holter.link.line import Line
+    from holter.link.shell import Shell
+
+_ENTER = const(1)  # Ctrl-A
+_LEAVE = const(2)
+_CANCEL = const(3)
+_RUN = const(4)
+_LONGEST_CODE = const(8192)
+
+_BANNER = b"raw REPL; CTRL-B to exit\r\n>"
+_PASTE_MODE = b"\x05A"  # followed by Ctrl-A
+_GREETING = b'\r\nMicroHolter is running. For a Python prompt, end it: mpremote exec "leave_recorder()"\r\n'
+
+
+class RawRepl:
+    def __init__(self, line: "Line", board: "Board", recorder: "Any") -> None:
+        self._line = line
+        self._board = board
+        self._recorder = recorder
+        self._code: bytearray | None = None  # None outside raw mode
+        self._shell: Shell | None = None
+        self._greeted = False
+
+    def take(self, byte: int) -> None:
+        code = self._code
+        if byte == _ENTER:
+            self._line.hush()
+            self._line.unsent = b"R\0" if code == _PASTE_MODE else _BANNER  # paste mode is declined
+            self._code = bytearray()
+            self._greeted = False
+        elif code is None:
+            if byte == 0x0D and not self._greeted:  # only once, or a line that echoes would never fall silent
+                self._line.unsent += _GREETING
+                self._greeted = True
+        elif byte == _LEAVE:
+            self._code = None
+        elif byte == _CANCEL:
+            self._code = bytearray()
+        elif byte == _RUN and not code:
+            self._shell = None
+            self._line.unsent = b"OK\r\nMPY: soft reboot\r\n" + _BANNER
+        elif byte == _RUN:
+            self._code = bytearray()
+            self._run(code)
+        elif len(code) <= _LONGEST_CODE:
+            code.append(byte)
+
+    def _run(self, code: bytearray) -> None:
+        from holter.link.shell import Shell
+
+        shell = self._shell = self._shell or Shell(self._line, self._board, self._recorder)
+        shell.write(b"OK")
+        if len(code) > _LONGEST_CODE:
+            error = "MemoryError: at most %d bytes of code can run beside the recorder\n" % _LONGEST_CODE
+        else:
+            error = shell.run(code)
+        shell.write(b"\x04" + error.replace("\n", "\r\n").encode() + b"\x04>")
+        if shell.leaving:
+            self._shell = None
+            self._recorder.exit()

@@ -1,0 +1,45 @@
+"""The loop's end of the link. Most of a study passes with no cable, so the rest is loaded when a byte first comes."""
+
+from holter.compat import TYPE_CHECKING, Ints
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+    from holter.board import Board
+    from holter.link.line import Line
+
+
+class Link:
+    def __init__(self, board: "Board", recorder: "Any") -> None:
+        self._board = board
+        self._recorder = recorder
+        self._streams = [stream for stream in (board.uart, board.console) if stream is not None]
+        self._lines: list[Line] = []
+        self._awake = False
+        self.busy = False  # the next step should come at once
+        self.watching = False  # someone wants `feed` to be called
+
+    def step(self, elapsed_ms: int) -> None:
+        if not self._awake:
+            for stream in self._streams:
+                if stream.any():
+                    break
+            else:
+                return
+        if not self._lines:
+            from holter.link.line import Line
+
+            self._lines = [Line(stream, self._board, self._recorder) for stream in self._streams]
+        busy = watching = awake = False
+        for line in self._lines:
+            awake |= line.step(elapsed_ms)
+            busy |= line.busy
+            watching |= line.watch_ms > 0
+        self._awake, self.busy, self.watching = awake, busy, watching
+
+    def feed(self, frame: Ints, time: int, records: "Iterable[Any]") -> None:
+        """Passes a frame that begins at `time`, and the beats among the records, to whoever is watching."""
+        for line in self._lines:
+            if line.watch_ms > 0:
+                line.feed(frame, time, records)

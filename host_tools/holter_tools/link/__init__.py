@@ -1,0 +1,1 @@
+"""The base station's end of the serial link."""

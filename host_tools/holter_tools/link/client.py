@@ -1,0 +1,109 @@
+"""What the base station can ask of a recorder."""
+
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from holter.link import frames
+from holter_tools.link import ports
+from holter_tools.link.wire import PATIENCE_S, Port, Wire
+
+_RENEW_S = 1.0  # the recorder stops the live trace five seconds after the last request
+_SLOWEST_FINE_BAUD = 19200
+
+
+@dataclass(frozen=True)
+class Glimpse:
+    """A quarter of a second of the live trace, and the recorder's view of things at most a second before."""
+
+    time: int  # of the first sample
+    step: int  # from one sample to the next: 3 on a slow line, otherwise 1
+    samples: tuple[int, ...]  # as in holter.samples
+    beats: tuple[tuple[int, int], ...]  # the time and label of each beat that has just been labelled
+    rate: int
+    heart_rate: int  # 0 if it is not known
+    quality: str
+    usb_powered: bool
+
+
+class Client:
+    """Every method raises HolterError if the recorder refuses or cannot be reached."""
+
+    def __init__(self, port: Port, patience_s: float = PATIENCE_S) -> None:
+        self._wire = Wire(port, patience_s)
+
+    def status(self) -> dict[str, Any]:
+        return self._wire.ask("status")
+
+    def start(self, patient_id: str, erase: bool = False, when: datetime | None = None) -> None:
+        """Begins a study. One that has not been downloaded is replaced only if `erase` is true."""
+        self._wire.ask("start", patient_id=patient_id, erase=erase, **_clock(when))
+
+    def stop(self) -> None:
+        self._wire.ask("stop")
+
+    def set_clock(self, when: datetime | None = None) -> None:
+        self._wire.ask("clock", **_clock(when))
+
+    def configure(self, changes: dict[str, int | str]) -> dict[str, int | str]:
+        """Makes all of the changes or none. Returns every setting that now differs from its default."""
+        return self._wire.ask("settings", changes=changes)
+
+    def questions(self, replacement: dict[str, Any] | None = None) -> dict[str, Any]:
+        return self._wire.ask("questions", **({} if replacement is None else {"replace": replacement}))
+
+    def listing(self, study: str, card: bool = False) -> list[tuple[str, int]]:
+        """The name and size of each of the study's files, on the flash or on the card."""
+        files: list[tuple[str, int]] = []
+        while True:
+            page = self._wire.ask("list", study=study, card=card, after=files[-1][0] if files else "")
+            files += [(name, size) for name, size in page["files"]]
+            if not page["more"]:
+                return files
+
+    def read(self, study: str, name: str, offset: int, size: int) -> bytes:
+        return self._wire.read(study, name, offset, size)
+
+    def mark_downloaded(self, study: str, revision: int) -> None:
+        self._wire.ask("downloaded", study=study, revision=revision)
+
+    def live(self) -> Iterator[Glimpse]:
+        """Goes on until it is dropped. A glimpse that the line loses is not sent again."""
+        wire = self._wire
+        wire.live.clear()
+        while True:
+            state = wire.ask("live", coarse=wire.port.baudrate < _SLOWEST_FINE_BAUD)
+            asked_s = wire.now_s()
+            while wire.now_s() - asked_s < _RENEW_S:
+                wire.listen()
+                while wire.live:
+                    yield _glimpse(wire.live.popleft(), state)
+
+
+@contextmanager
+def connect(port: str | None = None, baud: int | None = None, patience_s: float = PATIENCE_S) -> Iterator[Client]:
+    """Opens a device or a pyserial URL. With no port or no baud rate, it looks for the recorder."""
+    opened = ports.find(port, baud, patience_s)
+    try:
+        yield Client(opened, patience_s)
+    finally:
+        ports.close(opened)
+
+
+def _clock(when: datetime | None) -> dict[str, int]:
+    when = when or datetime.now()
+    offset = when.utcoffset() if when.tzinfo else when.astimezone().utcoffset()
+    return {"wall_s": round(when.timestamp()), "utc_offset_min": round(offset.total_seconds() / 60) if offset else 0}
+
+
+def _glimpse(payload: bytes, state: dict[str, Any]) -> Glimpse:
+    time, step, count = struct.unpack_from(frames.LIVE_HEADER, payload)
+    at = struct.calcsize(frames.LIVE_HEADER)
+    samples = struct.unpack_from(f"<{count}H", payload, at)
+    beats = tuple(struct.iter_unpack(frames.LIVE_BEAT, payload[at + 2 * count :]))
+    return Glimpse(
+        time, step, samples, beats, state["rate"], state["heart_rate"], state["quality"], state["usb_powered"]
+    )
