@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
     _Function = TypeVar("_Function", bound=Callable[..., Any])
     Ints: TypeAlias = array[int]
-    ptr8: TypeAlias = bytes | bytearray | memoryview | Any
+    ptr8: TypeAlias = Any  # bytes, a bytearray or a view
     ptr16: TypeAlias = array[int] | memoryview
     ptr32: TypeAlias = array[int] | memoryview
 else:
