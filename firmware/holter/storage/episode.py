@@ -1,0 +1,92 @@
+"""An episode, and the recent past that it is cut from."""
+
+import struct
+
+from holter.beats.records import GOOD
+from holter.compat import const, words
+from holter.storage import records
+from holter.storage.beatlog import QUALITY, BeatWriter
+
+# Kinds of episode beside the kinds of rhythm event.
+FAMILY_EXAMPLE = const(253)
+SYMPTOM = const(254)
+
+BEFORE_SYMPTOM_S = const(45)
+AFTER_SYMPTOM_S = const(15)
+
+_FORMAT = "<BBHIH"
+_HISTORY_BYTES = const(20_000)  # a whole symptom episode at 7 bits a sample; a clean ECG needs half of it
+_HISTORY_ENTRIES = const(288)  # 69 s at 250 beats a minute
+
+
+class Episode:
+    def __init__(self, kind: int, time: int, start: int, end: int, severity: int, magnitude: int) -> None:
+        self.kind = kind
+        self.time = time
+        self.start = start
+        self.end = end
+        self.severity = severity
+        self.magnitude = magnitude
+
+    def pack(self) -> bytes:
+        fields = struct.pack(_FORMAT, self.kind, self.severity, self.magnitude, self.start, self.end - self.start)
+        return records.pack(records.EPISODE, self.time, fields)
+
+    @staticmethod
+    def unpack(time: int, payload: bytes) -> "Episode":
+        kind, severity, magnitude, start, length = struct.unpack(_FORMAT, payload)
+        return Episode(kind, time, start, start + length, severity, magnitude)
+
+
+class History:
+    """The last minute or so: compressed samples, beats and changes of quality."""
+
+    def __init__(self) -> None:
+        self._blocks: list[bytes] = []
+        self._block_bytes = 0
+        self._times = words(_HISTORY_ENTRIES, -1)
+        self._tags = words(_HISTORY_ENTRIES)
+        self._next = 0
+        self._quality = GOOD  # before the oldest entry
+
+    def add_block(self, block: bytes, needed_from: int) -> None:
+        blocks = self._blocks
+        blocks.append(block)
+        self._block_bytes += len(block)
+        while len(blocks) > 1 and (self._block_bytes > _HISTORY_BYTES or records.time_of(blocks[1]) <= needed_from):
+            self._block_bytes -= len(blocks.pop(0))
+
+    def add_entry(self, time: int, tag: int) -> None:
+        at = self._next
+        if self._tags[at] >= QUALITY:
+            self._quality = self._tags[at] - QUALITY
+        self._times[at] = time
+        self._tags[at] = tag
+        self._next = (at + 1) % _HISTORY_ENTRIES
+
+    def cut(self, episode: Episode) -> list[bytes]:
+        """The episode's record, its beats and its blocks, or nothing if they are gone. It is fitted to the blocks."""
+        blocks = [
+            block
+            for block in self._blocks
+            if records.time_of(block) < episode.end and records.end_of(block) > episode.start
+        ]
+        if not blocks:
+            return blocks
+        episode.start = records.time_of(blocks[0])
+        episode.end = records.end_of(blocks[-1])
+        return [episode.pack(), self._beats(episode.start, episode.end)] + blocks
+
+    def _beats(self, start: int, end: int) -> bytes:
+        quality = self._quality
+        writer = None
+        for at in range(self._next - _HISTORY_ENTRIES, self._next):
+            time = self._times[at]
+            if time >= end:
+                break
+            if time >= start:
+                writer = writer or BeatWriter(start, quality)
+                writer.add(time, self._tags[at])
+            elif self._tags[at] >= QUALITY:
+                quality = self._tags[at] - QUALITY
+        return (writer or BeatWriter(start, quality)).close(end)

@@ -1,0 +1,78 @@
+"""Runs the formats' writers, and puts their files in place only when they are whole."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from holter_tools.errors import HolterError
+from holter_tools.study import Study, load_study
+
+FORMATS = ("wfdb", "edf", "csv", "json")
+
+
+def export_study(
+    folder: str | PathLike[str],
+    out: str | PathLike[str],
+    formats: Iterable[str] = FORMATS,
+    progress: Callable[[str, int, int], None] = lambda name, done, total: None,
+) -> dict[str, list[Path]]:
+    """Writes each format into its own folder under `out`, with the review's edits. Returns the files by format.
+
+    `progress` is given the format, and the samples done and to do.
+    """
+    from holter_tools.review import review
+
+    formats = list(dict.fromkeys(formats))
+    for name in formats:
+        if name not in FORMATS:
+            raise HolterError(f"there is no format '{name}'; choose from {', '.join(FORMATS)}")
+    result = review(load_study(folder))
+    study = replace(
+        result.study, episodes=tuple(each for each in result.study.episodes if each not in result.withdrawn)
+    )
+    in_episodes = sum(episode.stop - episode.start for episode in study.episodes)
+    written = {}
+    for name in formats:
+        target = Path(out, name)
+        target.mkdir(parents=True, exist_ok=True)
+        total, done = len(study.signal) if name in ("wfdb", "edf") else in_episodes, 0
+        with TemporaryDirectory(prefix=".draft-", dir=target) as draft:
+            progress(name, done, total)
+            for samples in _write(name, study, Path(draft)):
+                done += samples
+                progress(name, done, total)
+            written[name] = [path.replace(target / path.name) for path in sorted(Path(draft).iterdir())]
+        progress(name, total, total)
+        _remove_stale(target, study, set(written[name]))
+    return written
+
+
+def _write(name: str, study: Study, folder: Path) -> Iterator[int]:
+    """The writers are imported here, because their libraries are slow to load."""
+    if name == "wfdb":
+        from holter_tools.export import wfdb_records
+
+        yield from wfdb_records.write(study, folder)
+    elif name == "edf":
+        from holter_tools.export import edf_files
+
+        yield from edf_files.write(study, folder)
+    else:
+        from holter_tools.export import tables
+        from holter_tools.report import write_outputs
+
+        write_outputs(study.folder, out=folder, html=False)
+        for path in list(folder.iterdir()):
+            if path.suffix != f".{name}":
+                path.unlink()
+        yield from (tables.write_csv if name == "csv" else tables.write_json)(study, folder)
+
+
+def _remove_stale(target: Path, study: Study, written: set[Path]) -> None:
+    """A later download can join stretches that an earlier export wrote apart. Nobody else's files are touched."""
+    for path in target.iterdir():
+        if path not in written and re.fullmatch(rf"{study.study_id}_\d{{7}}\.(hea|dat|hol|edf|csv)", path.name):
+            path.unlink()

@@ -1,0 +1,127 @@
+"""CSV and JSON of what the report's tables only sum up: each beat, event, diary entry and strip."""
+
+import csv
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from holter.beats.records import QUALITY_NAMES, SYMBOLS
+from holter.patient import diary
+from holter.rhythm.events import ONGOING, Event
+from holter_tools.export.stretches import stretch
+from holter_tools.report.tables import text_cell
+from holter_tools.study import Episode, Study
+from holter_tools.study.loader import REASONS
+from holter_tools.study.timeline import merged
+
+JSON_VERSION = 1
+_MOMENT = ("sample", "time_s", "wall_time")
+
+
+def write_csv(study: Study, folder: Path) -> Iterator[int]:
+    """Yields the number of samples in each strip as it is written. A card's full signal is left to WFDB and EDF+."""
+    _write(folder / "beats.csv", (*_MOMENT, "label", "family", "rr_ms", "provisional"), _beat_rows(study))
+    events = [_event(study, event) for event in study.events]
+    _write(folder / "events.csv", (*_MOMENT, "kind", "start_s", "end_s", "value", "beats"), map(dict.values, events))
+    _write(folder / "diary.csv", (*_MOMENT, "kind", "cause", "outcome", "topic", "answer"), _diary_rows(study))
+    for start, stop in merged([(episode.start, episode.stop) for episode in study.episodes]):
+        millivolts = study.signal.millivolts(start, stop).tolist()
+        rows = ((f"{at / study.rate:.5f}", "" if np.isnan(mv) else f"{mv:.3f}") for at, mv in enumerate(millivolts))
+        _write(folder / f"{stretch(study, start, stop).name}.csv", ("time_s", "ecg_mv"), rows)
+        yield stop - start
+
+
+def write_json(study: Study, folder: Path) -> Iterator[int]:
+    """Yields the number of samples in each episode as it is added."""
+    episodes = []
+    for episode in study.episodes:
+        episodes.append(_episode(study, episode))
+        yield episode.stop - episode.start
+    beats = study.beats
+    facts = ("study_id", "patient_id", "rate", "length", "ended", "method", "board", "firmware", "events_lost")
+    document = {
+        "version": JSON_VERSION,
+        **{name: getattr(study, name) for name in facts},
+        "sessions": [{**_moment(study, part.start), "stop": part.stop} for part in study.clock.sessions],
+        "clock_notes": study.clock.statements(),
+        "beats": {
+            "sample": beats.time.tolist(),
+            "label": "".join(SYMBOLS[label] for label in beats.label.tolist()),
+            "family": beats.family.tolist(),
+        },
+        "quality": [{**span._asdict(), "state": QUALITY_NAMES[span.state]} for span in study.quality],
+        "events": [_event(study, event) for event in study.events],
+        "diary": [_entry(study, entry) for entry in study.diary],
+        "episodes": episodes,
+        "dropped_episodes": {REASONS.get(kind, str(kind)): count for kind, count in study.dropped.items()},
+        "damage": [asdict(damage) for damage in study.damage],
+    }
+    text = json.dumps(document, ensure_ascii=False, separators=(",", ":"))
+    (folder / "study.json").write_text(text + "\n", encoding="utf-8")
+
+
+def _write(path: Path, columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+    with path.open("w", newline="", encoding="utf-8-sig") as file:  # without the mark, Excel misreads UTF-8
+        writer = csv.writer(file)
+        writer.writerow(columns)
+        writer.writerows(rows)
+
+
+def _moment(study: Study, time: int) -> dict[str, Any]:
+    wall = study.clock.wall_time(time)
+    text = wall.isoformat(timespec="milliseconds") if wall else None
+    return {"sample": time, "time_s": round(time / study.rate, 3), "wall_time": text}
+
+
+def _beat_rows(study: Study) -> Iterator[tuple[Any, ...]]:
+    beats = study.beats
+    rr_ms = np.rint(np.diff(beats.time, prepend=0) * 1000 / study.rate).astype(int) * beats.follows
+    columns = (beats.time, beats.label, beats.family, rr_ms, beats.provisional)
+    for time, label, family, rr, provisional in zip(*(column.tolist() for column in columns), strict=True):
+        yield (*_moment(study, time).values(), SYMBOLS[label], family or None, rr or None, int(provisional))
+
+
+def _diary_rows(study: Study) -> Iterator[tuple[Any, ...]]:
+    """A row for each answer, and one for an entry that has none."""
+    for entry in study.diary:
+        for answer in entry.answers or [("", "")]:
+            texts = (diary.KIND_NAMES[entry.kind], entry.cause, diary.OUTCOME_NAMES[entry.outcome], *answer)
+            yield (*_moment(study, entry.time).values(), *map(text_cell, texts))
+
+
+def _event(study: Study, event: Event) -> dict[str, Any]:
+    return {
+        **_moment(study, event.time),
+        "kind": event.name,
+        "start_s": round(event.start / study.rate, 3),
+        "end_s": None if event.end == ONGOING else round(event.end / study.rate, 3),
+        "value": event.value,
+        "beats": event.beats,
+    }
+
+
+def _entry(study: Study, entry: diary.Entry) -> dict[str, Any]:
+    return {
+        **_moment(study, entry.time),
+        "kind": diary.KIND_NAMES[entry.kind],
+        "cause": entry.cause,
+        "outcome": diary.OUTCOME_NAMES[entry.outcome],
+        "answers": entry.answers,
+    }
+
+
+def _episode(study: Study, episode: Episode) -> dict[str, Any]:
+    microvolts = (study.signal.millivolts(episode.start, episode.stop) * 1000).tolist()
+    return {
+        **_moment(study, episode.time),
+        "reason": episode.reason,
+        "severity": episode.severity,
+        "start": episode.start,
+        "stop": episode.stop,
+        "interviews": [_entry(study, entry) for entry in episode.interviews],
+        "microvolts": [None if np.isnan(value) else round(value) for value in microvolts],
+    }

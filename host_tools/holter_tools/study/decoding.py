@@ -1,0 +1,112 @@
+"""Undoes the firmware's codecs. Whatever the bytes, each function returns or raises ValueError, in bounded time."""
+
+import struct
+from array import array
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from holter.beats.records import QUALITY_NAMES
+from holter.compat import micropython, ptr8, ptr16
+from holter.storage import beatlog, codec, records
+from holter.storage.codec import ESCAPE, FIRST_MEAN, MEAN_PER_BIT
+
+_PADDING = bytes(6)  # lets the kernel read a whole code past the end before it checks
+
+
+class BeatRecord(NamedTuple):
+    quality: int  # at the start
+    times: list[int]
+    tags: list[int]  # see holter.storage.beatlog
+
+
+@micropython.viper
+def _rice_decode(data: ptr8, bits: int, residuals: ptr16, count: int) -> int:
+    """Returns the number of residuals that the bits held."""
+    position = 0
+    flags = 0
+    mean = FIRST_MEAN
+    for index in range(count):
+        at = position >> 3
+        window = (data[at] | data[at + 1] << 8 | data[at + 2] << 16) >> (position & 7)
+        zeros = 0
+        while zeros <= ESCAPE and not window >> zeros & 1:
+            zeros += 1
+        width = 15 if zeros == ESCAPE else 0
+        while zeros < ESCAPE and MEAN_PER_BIT << width < mean:
+            width += 1
+        position += zeros + 1
+        at = position >> 3
+        code = (data[at] | data[at + 1] << 8 | data[at + 2] << 16) >> (position & 7) & (1 << width) - 1
+        position += width
+        if zeros == ESCAPE:
+            flags = code & 0x7000
+            residual = code & 0xFFF
+        else:
+            residual = zeros << width | code
+        if position > bits or zeros > ESCAPE or residual > 0xFFF:
+            return index
+        residuals[index] = flags | residual
+        mean += (residual * 16 - mean) >> 3
+    return count
+
+
+def decode_samples(record: bytes) -> NDArray[np.int16]:
+    payload = records.payload_of(record)
+    count = int.from_bytes(payload[:2], "little")
+    if len(payload) < 2 or count > codec.LONGEST_BLOCK:
+        raise ValueError("a block of samples has an impossible length")
+    samples = array("h", bytes(2 * count))
+    if _rice_decode(payload[2:] + _PADDING, 8 * (len(payload) - 2), samples, count) < count:
+        raise ValueError("a block of samples is malformed")
+    codec.predict(samples, count, codec.first_weights(), 1)
+    return np.frombuffer(samples, np.int16)
+
+
+def decode_beats(record: bytes) -> BeatRecord:
+    """The payload is taken as one long integer, which is several times quicker than reading it by bits."""
+    payload = records.payload_of(record)
+    head_bytes = struct.calcsize(beatlog.FORMAT)
+    if len(payload) < head_bytes:
+        raise ValueError("a record of beats is cut short")
+    span, count, _, quality = struct.unpack_from(beatlog.FORMAT, payload)
+    bits = int.from_bytes(payload[head_bytes:], "little")
+    start = time = records.time_of(record)
+    times, tags = [], []
+    recent, intervals, interval, means = [0], [0] * 16, 0, [beatlog.FIRST_MEAN] * 2
+    for _ in range(count):
+        before = recent[0] & 3
+        place = (bits & -bits).bit_length() - 1
+        bits >>= place + 1
+        if place == beatlog.RECENT_TAGS:
+            recent = [bits & (1 << beatlog.TAG_BITS) - 1, *recent[: beatlog.RECENT_TAGS - 1]]
+            bits >>= beatlog.TAG_BITS
+        elif not 0 <= place < len(recent):
+            raise ValueError("a record of beats is malformed")
+        elif place:
+            recent.insert(0, recent.pop(place))
+        tag = recent[0]
+        pair, unlike = before << 2 | tag & 3, before != tag & 3
+        expected, mean = intervals[pair] or interval, means[unlike]
+        width = (max(mean - 1, 0) // beatlog.MEAN_PER_BIT).bit_length()
+        zeros = (bits & -bits).bit_length() - 1
+        bits >>= zeros + 1
+        if zeros == beatlog.ESCAPE:
+            interval = bits & (1 << beatlog.INTERVAL_BITS) - 1
+            bits >>= beatlog.INTERVAL_BITS
+            miss = beatlog.ESCAPE << width + 1
+        else:
+            miss = zeros << width | bits & (1 << width) - 1
+            bits >>= width
+            interval = expected + (miss >> 1 ^ -(miss & 1))
+        if not 0 <= zeros <= beatlog.ESCAPE or interval < 0:
+            raise ValueError("a record of beats is malformed")
+        means[unlike] = mean + min(miss, beatlog.LARGEST_MISS) - (mean >> 3)
+        intervals[pair] = interval
+        time += interval
+        times.append(time)
+        tags.append(tag)
+    if time > start + span or max(quality, max(tags, default=0) - beatlog.QUALITY) >= len(QUALITY_NAMES):
+        raise ValueError("a record of beats is malformed")
+    return BeatRecord(quality, times, tags)
