@@ -4,7 +4,7 @@ import gc
 
 from holter.analysis import Analysis
 from holter.beats.records import GAP, GOOD, Quality
-from holter.compat import TYPE_CHECKING, Ints
+from holter.compat import ON_MICROPYTHON, TYPE_CHECKING, Ints
 from holter.methods import DEFAULT
 from holter.storage.records import SETTINGS
 from holter.study import Study
@@ -89,7 +89,8 @@ class Monitor:
             self._faults.attempt("study", self.study.take, found, self.time)
 
     def _new_analysis(self, first_family: int) -> None:
-        gc.collect()  # the heap has no room for the old one beside it
+        if ON_MICROPYTHON:
+            gc.collect()  # frees the old one first, so that the new one's buffers do not scatter the heap
         try:
             self.analysis = Analysis(self.rate, self._settings, self.time, first_family)
         except (ImportError, MemoryError) as error:  # the chosen method was not installed, or does not fit

@@ -6,7 +6,7 @@ from holter.patient import diary
 from holter.rhythm import events as kinds
 from holter.rhythm.alarms import AlarmProcessor
 from holter.rhythm.events import ONGOING, Event
-from holter.rhythm.table import COLUMNS, SEVERITY, YELLOW
+from holter.rhythm.table import COLUMNS, PER_HOUR, SEVERITY, STRIP, YELLOW
 from holter.storage import records
 from holter.summary.summariser import Summariser
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 FASTEST_RUN = const(240)  # a kind of episode, whose magnitude is the rate
 
 _DAY_S = const(86400)
-_MARGIN_S = const(3)  # on each side of an episode that is kept for being the greatest of its kind
+_MARGIN_S = const(4)  # on each side of an episode that is kept for being the greatest of its kind
 _LONGEST_STRIP_S = const(30)
 _SLOWEST_BPM = const(1000)  # less a rate, it makes the slowest the greatest
 
@@ -66,7 +66,7 @@ class Study:
             if alarm:
                 self._act_on(alarm)
             if event.end != ONGOING:
-                self._keep_if_greatest(event)
+                self._keep_if_greatest(event, alarm is not None)
         if finished:
             self._log_summaries(finished)
 
@@ -105,8 +105,7 @@ class Study:
     def _act_on(self, alarm: "Alarm") -> None:
         store, event = self._store, alarm.event
         kind = event.kind
-        grave = self._settings.alarms[kind * COLUMNS + SEVERITY]  # the same for an end as for its onset
-        store.log(records.ALARM if grave else records.EVENT, event.time, event.pack())
+        self._log(event)
         if alarm.strip_end <= alarm.strip_start:
             return
         magnitude = _magnitude(event, self._rate)
@@ -120,16 +119,24 @@ class Study:
         if severity >= YELLOW or kind == kinds.PAUSE or kind == kinds.SVT:
             self._patient.ask(event.time, _title(event))
 
-    def _keep_if_greatest(self, event: Event) -> None:
-        """The limits on strips must not cost the longest run, the fastest, or the longest pause."""
-        is_run = event.kind in kinds.RUNS
-        if is_run or event.kind == kinds.SVT or event.kind == kinds.PAUSE:
-            end = event.end + _MARGIN_S * self._rate
-            start = max(event.start - _MARGIN_S * self._rate, end - _LONGEST_STRIP_S * self._rate)
-            measures = ((event.kind, _magnitude(event, self._rate)), (FASTEST_RUN, event.value))
-            for kind, magnitude in measures[: 1 + is_run]:
-                if self._store.is_record(kind, magnitude):
-                    self._store.keep_episode(kind, event.time, start, end, 0, magnitude)
+    def _keep_if_greatest(self, event: Event, is_logged: bool) -> None:
+        """However often a kind is refused a strip, its first and its greatest get one. So does the fastest run."""
+        store, kind, table = self._store, event.kind, self._settings.alarms
+        if not (table[kind * COLUMNS + STRIP] and table[kind * COLUMNS + PER_HOUR]):
+            return
+        end = event.end + _MARGIN_S * self._rate
+        start = max(event.start - _MARGIN_S * self._rate, end - _LONGEST_STRIP_S * self._rate)
+        magnitude = _magnitude(event, self._rate)
+        if store.is_record(kind, magnitude):
+            store.keep_episode(kind, event.time, start, end, 0, magnitude)
+            if not is_logged:
+                self._log(event)
+        if kind in kinds.RUNS and store.is_record(FASTEST_RUN, event.value):
+            store.keep_episode(FASTEST_RUN, event.time, start, end, 0, event.value)
+
+    def _log(self, event: Event) -> None:
+        grave = self._settings.alarms[event.kind * COLUMNS + SEVERITY]  # the same for an end as for its onset
+        self._store.log(records.ALARM if grave else records.EVENT, event.time, event.pack())
 
 
 def beats_in(state: dict[str, bytes]) -> int:

@@ -1,4 +1,4 @@
-"""The built-in patient: a crowded 25 minutes, in which most things happen that the recorder can find."""
+"""The built-in patient: 22 crowded minutes, in which most things happen that the recorder can find."""
 
 from holter_tools.panel import Press, interview_presses, parse_presses
 from holter_tools.simulator.patient import Patient
@@ -13,7 +13,7 @@ def demo() -> tuple[Patient, list[Press]]:
     """The patient, and the buttons that they press."""
     # At rest, with a few early beats and a pause.
     patient = Patient(seed=7, rate=68, hrv=0.03).sinus(60)
-    for letter in "VSVW":
+    for letter in "VSVV":
         patient.beats(letter).sinus(25)
     patient.drift(40, rate=57).sinus(20).pause(2.9).sinus(30)
 
@@ -22,7 +22,7 @@ def demo() -> tuple[Patient, list[Press]]:
     patient.drift(100, rate=116, hrv=0.008).sinus(25).noise(10, "motion", 0.9).sinus(20).lead_off(15).sinus(20)
 
     # The PVCs of recovery come ever closer together. The wearer feels the longest run, and takes a dose.
-    patient.drift(60, rate=84, hrv=0.02).repeat("NNNNNNNVNNNNNNNNNW", 60).trigeminy(20).sinus(20)
+    patient.drift(60, rate=84, hrv=0.02).repeat("NNNNNNNNNNNNNW", 60).trigeminy(20).sinus(20)
     patient.beats("VV").sinus(25).bigeminy(25).sinus(25).vt(4, 140).sinus(35).vt(11, 168)
     presses = interview_presses(patient.time_s + 10)
     patient.repeat("NNNNNNNNNNNV", 70)

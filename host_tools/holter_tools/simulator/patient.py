@@ -245,7 +245,7 @@ class Patient:
         self.true_beats.append(TrueBeat(self._last_s, kind.label, shape, rr_s, kind.p_wave, self._traits))
         left = self._wait - rr_s / self._rr_s
         if kind.timing == "compensated":  # the sinus node keeps its pace, but its next beat finds the heart refractory
-            self._wait = 0.75 + (left - 0.75) % 1
+            self._wait = 1 + left % 1
         else:
             self._wait = {"interpolated": 0.55, "resets": 1.1}.get(kind.timing, 1.0)
 

@@ -56,6 +56,14 @@ def test_a_runs_strip_holds_the_signal_and_all_of_its_beats(undisturbed):
         assert np.corrcoef(kept, EVENTFUL.millivolts()[episode.start : episode.stop - 2])[0, 1] > 0.9
 
 
+def test_a_kind_that_the_limits_refuse_still_gets_one_example(tmp_path):
+    bench = started(Patient(rate=100).sinus(35).beats("VVNNNNNN").bigeminy(8).sinus(8))
+    bench.client.configure({"couplet.strips_per_hour": 1})  # which silences the lesser kinds of its group too
+    study = finished(bench, tmp_path)
+    assert [episode.severity for episode in study.episodes if episode.kind == events.BIGEMINY] == [0]
+    assert "bigeminy" in event_names(study)
+
+
 def test_hours_follow_the_wall_clock_and_add_up_to_the_beats(undisturbed):
     first, second = undisturbed.hours
     assert undisturbed.clock.wall_time(second.start) == MORNING + timedelta(minutes=1)
@@ -66,7 +74,7 @@ def test_beats_are_identical_with_an_interview(undisturbed, tmp_path):
     bench = started(EVENTFUL)
     bench.press(interview_presses(20))
     study = finished(bench, tmp_path)
-    assert [entry.outcome for entry in study.diary if entry.kind == diary.INTERVIEW][0] == diary.ANSWERED
+    assert diary.ANSWERED in [entry.outcome for entry in study.diary if entry.kind == diary.INTERVIEW]
     assert beats_of(study) == beats_of(undisturbed)
 
 

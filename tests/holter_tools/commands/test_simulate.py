@@ -91,7 +91,7 @@ def holding(data):
     [
         (lambda folder: folder / "absent", "absent"),
         (holding(b""), "empty"),
-        (truncated, "ecg.dat"),
+        (truncated, "is truncated"),
         (holding(b"Dear diary,\ntoday it rained.\n"), "ecg.csv"),
         (holding(np.random.default_rng(0).bytes(5000)), "ecg.csv"),
     ],

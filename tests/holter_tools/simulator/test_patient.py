@@ -20,7 +20,7 @@ def test_each_true_beat_is_the_largest_deflection_near_its_time(rate):
 
 @pytest.mark.parametrize(
     ("letters", "expected"),
-    [("NVNN", [620, 1380, 1000]), ("NSNN", [620, 1100, 1000]), ("NINN", [500, 550, 1000]), ("NVVN", [620, 620, 760])],
+    [("NVNN", [620, 1380, 1000]), ("NSNN", [620, 1100, 1000]), ("NINN", [500, 550, 1000]), ("NVVN", [620, 620, 1760])],
 )
 def test_ectopic_beats_have_their_textbook_timing(letters, expected):
     assert intervals_ms(Patient(rate=60, hrv=0).beats(letters)) == expected
