@@ -8,7 +8,7 @@ from holter.beats.features import FeatureMeter
 from holter.beats.method import Method
 from holter.beats.records import LAST_FAMILY, NO_FAMILY, NORMAL, Beat
 from holter.beats.trace import Trace
-from holter.compat import Ints, const
+from holter.compat import Ints, const, shorts
 from holter.methods.bedside.classifier import Classifier
 from holter.methods.bedside.detector import Complex, Detector
 from holter.methods.bedside.filters import DELAY, Filter
@@ -16,7 +16,7 @@ from holter.methods.bedside.flutter import FlutterTest
 from holter.methods.bedside.morphs import Morph, MorphFinder
 from holter.methods.bedside.rejection import Rejector
 from holter.methods.bedside.segments import Compressor
-from holter.samples import to_samples
+from holter.samples import FRAMES_PER_SECOND, to_samples
 
 # Section 8.2 puts the limit both at 20 % of a nominal complex and at 144 counts of 2.44 uV. DS1 favours the second.
 _NOISY_APERTURE = const(70)
@@ -126,8 +126,16 @@ class Analyser(Method):
         self._pass_on()
 
     def _flush(self) -> None:
+        """A level line carries the last complex through the stages."""
+        end, probe = self.time, self.probe
+        self.probe = None
+        line = shorts(self.rate // FRAMES_PER_SECOND, self.filter.last_level())
+        while self.time < end + self.rate and not self._resume_at:
+            self._analyse(line)
+            self.time += len(line)
+        self.time, self.probe = end, probe
         if not self._resume_at:
-            self._conclude(self.time)
+            self._conclude(end)
 
     def _reconnected(self) -> None:
         self.classifier.predictor.interrupt()

@@ -68,3 +68,6 @@ class Filter:
                 state[slot] = levels[0]
             state[_BASELINE] = (levels[0] + _ZERO) << 10
         _filter(levels, len(levels), self.ring, time, state, self._outer, self._leak_q16)
+
+    def last_level(self) -> int:
+        return self._state[0]

@@ -6,7 +6,7 @@ from holter.samples import to_samples
 
 # Chosen on DS1. As the thesis requires, one new shape between known ones cannot reach _REJECT.
 _SATURATION = const(0x4000)  # RJDIST, Figure 8-1a
-_ACCEPT = const(0x1800)
+_ACCEPT = const(0x2400)
 _REJECT = const(0x3800)
 _LONGEST_HOLD_MS = const(3000)
 

@@ -49,6 +49,14 @@ def test_beats_are_found_and_labelled(rate):
     assert np.abs(errors_s).max() < 0.05
 
 
+def test_the_last_beat_of_a_recording_is_not_lost():
+    patient, analyser = Patient().sinus(10), methods.create("bedside", 360)
+    last_s = patient.true_beats[-2].time_s
+    for frame in list(patient.frames(360))[: int(4 * (last_s + 0.3))]:
+        analyser.feed(frame)
+    assert analyser.finish()[-1].time / 360 == pytest.approx(last_s, abs=0.03)
+
+
 def test_the_first_fifty_beats_are_learning_beats():
     records = analyse(learned())
     assert [(beat.detail, beat.provisional) for beat in records[49:51]] == [("learning", True), ("", False)]
