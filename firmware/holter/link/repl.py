@@ -31,6 +31,7 @@ class RawRepl:
         self._code: bytearray | None = None  # None outside raw mode
         self._shell: Shell | None = None
         self._greeted = False
+        self._new_session = False
 
     def take(self, byte: int) -> None:
         code = self._code
@@ -39,6 +40,7 @@ class RawRepl:
             self._line.unsent = b"R\0" if code == _PASTE_MODE else _BANNER  # paste mode is declined
             self._code = bytearray()
             self._greeted = False
+            self._new_session = True
         elif code is None:
             if byte == 0x0D and not self._greeted:  # only once, or a line that echoes would never fall silent
                 self._line.unsent += _GREETING
@@ -60,6 +62,10 @@ class RawRepl:
         from holter.link.shell import Shell
 
         shell = self._shell = self._shell or Shell(self._line, self._board, self._recorder)
+        if self._new_session:
+            self._new_session = False
+            # Where each write waits for its moment between beats, a commit can outlast mpremote's patience.
+            shell.should_commit = not self._board.sampler.stalls
         shell.write(b"OK")
         if len(code) > _LONGEST_CODE:
             error = "MemoryError: at most %d bytes of code can run beside the recorder\n" % _LONGEST_CODE

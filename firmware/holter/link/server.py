@@ -27,6 +27,10 @@ class Link:
                     break
             else:
                 return
+        self._serve(elapsed_ms)
+
+    def _serve(self, elapsed_ms: int) -> None:
+        """Apart from `step`, whose frame is then small enough to need no heap."""
         if not self._lines:
             from holter.link.line import Line
 

@@ -27,6 +27,7 @@ class Shell:
         self._modules, self._time, self._open = eval("__import__('sys').modules, __import__('time'), open", self._names)
         self._names.update(print=self._print, open=self._open_file, leave_recorder=self._leave)
         self._unheard = False
+        self.should_commit = False  # before a command first names the study, so that a copy of it is up to date
         self.leaving = False
 
     def run(self, code: bytearray) -> str:
@@ -34,7 +35,11 @@ class Shell:
         self._recorder.storage.hold()
         self._modules["time"] = _Time(self._time, self)
         try:
-            exec(str(code, "utf-8"), self._names)
+            text = str(code, "utf-8")
+            if self.should_commit and FOLDER in text:
+                self.should_commit = False
+                self._recorder.flush()
+            exec(text, self._names)
         except SystemExit:
             pass
         except (Exception, KeyboardInterrupt) as error:

@@ -28,6 +28,9 @@ class Buttons:
                     break
             else:
                 return ""
+        return self._follow(elapsed_ms)
+
+    def _follow(self, elapsed_ms: int) -> str:
         pressed = ""
         seen = []
         for name in NAMES:

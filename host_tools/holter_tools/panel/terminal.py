@@ -51,7 +51,7 @@ class Panel:
         """Call after each step of the recorder, with the simulated time. Returns False once the user has quit."""
         keys = [key.lower() for key in self._read_keys()]
         self._waiting.extend(_BUTTONS[key] for key in keys if key in _BUTTONS)
-        if self._waiting and elapsed_s - self._pressed_s >= _APART_S:
+        if self._waiting and abs(elapsed_s - self._pressed_s) >= _APART_S:
             self._pressed_s = elapsed_s
             self._press(self._waiting.popleft())
         state = (text, {**leds, "buzzer": buzzer}, int(elapsed_s))
