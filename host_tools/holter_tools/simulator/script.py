@@ -69,7 +69,7 @@ def _take_step(patient: Patient, step: str, words: list[str]) -> None:
     if step in ("times", "end"):
         raise ValueError("a loop is 'times N', some steps, and 'end'")
     if step not in STEPS:
-        raise ValueError(f"there is no step '{step[:20]}'; choose from {', '.join(STEPS)}")
+        raise ValueError(f"there is no step {step[:20]!r}; choose from {', '.join(STEPS)}")
     method = getattr(patient, step.replace("-", "_"))
     signature = inspect.signature(method)
     places = [name for name in signature.parameters if name != "traits"]
@@ -81,7 +81,7 @@ def _take_step(patient: Patient, step: str, words: list[str]) -> None:
         elif places:
             key, value = places.pop(0), word
         else:
-            raise ValueError(f"'{word}' is one value too many")
+            raise ValueError(f"{word[:20]!r} is one value too many")
         arguments[key] = _value(key, value)
     try:
         signature.bind(**arguments)
@@ -102,12 +102,12 @@ def _value(key: str, text: str) -> Any:
     if key == "seconds":
         match = re.fullmatch(r"([0-9]*\.?[0-9]+)(s|m|min|h|)", text)
         if not match:
-            raise ValueError(f"'{text}' is not a duration such as 2.5s, 10m or 1h")
+            raise ValueError(f"{text[:20]!r} is not a duration such as 2.5s, 10m or 1h")
         return float(match[1]) * _SECONDS[match[2]]
     try:
         number = int(text) if key == "count" else float(text)
     except ValueError:
-        raise ValueError(f"{key} must be a {'whole ' * (key == 'count')}number, not '{text}'") from None
+        raise ValueError(f"{key} must be a {'whole ' * (key == 'count')}number, not {text[:20]!r}") from None
     largest = _LARGEST.get(key, 1000)
     least = -largest if key in ("gain", "t_wave") else 0
     if not (math.isfinite(number) and least <= number <= largest):

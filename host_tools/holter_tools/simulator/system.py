@@ -24,6 +24,7 @@ def board_builtins(flash: Flash, clock: VirtualClock) -> dict[str, Any]:
             implementation=SimpleNamespace(name="simulated", version=(0, 0, 0, "")),
         ),
         "time": clock,
+        "vfs": SimpleNamespace(mount=lambda: [("<VfsLfs2>", "/")]),
         "gc": SimpleNamespace(collect=lambda: None),
     }
     modules["sys"].modules = modules
