@@ -29,9 +29,9 @@ _WIDE = const(1)
 _REVERSED = const(2)
 _LARGE = const(4)
 _REVERSAL_PERCENT = const(45)  # * of the amplitude, so that a complex that swings both ways does not flicker
-_GRASS_FROM = ticks(30)  # * after the complex
+_GRASS_FROM = ticks(30)  # * away from the complex, on each side
 _GRASS_POINTS = const(28)  # *
-_GRASS_KINKS = const(5)  # *
+_GRASS_KINKS = const(12)  # *
 _GRASS_DIVISOR = const(16)  # * of the usual amplitude
 
 
@@ -117,7 +117,9 @@ class Analyser(TriggeredMethod):
         if self._learning:
             self._set_references(beat.features)
             return
-        if count_kinks(self._trace.ring, trigger.end + _GRASS_FROM, _GRASS_POINTS, self._grass) >= _GRASS_KINKS:
+        if self._has_grass(trigger.end + _GRASS_FROM) or self._has_grass(
+            trigger.onset - _GRASS_FROM - 2 * _GRASS_POINTS
+        ):
             self._mark_noise(beat.time - 1, True)
             beat.label = UNKNOWN
             return
@@ -142,6 +144,9 @@ class Analyser(TriggeredMethod):
         usual = beats[(len(beats) - 1) // 2]
         self._width_ms, self._offset, self._area_q4 = usual[WIDTH], usual[OFFSET], usual[ABSOLUTE_AREA] << 4
         self._grass = usual[AMPLITUDE] // _GRASS_DIVISOR
+
+    def _has_grass(self, first: int) -> bool:
+        return count_kinks(self._trace.ring, first, _GRASS_POINTS, self._grass) >= _GRASS_KINKS
 
     def _form(self, features: tuple[int, ...]) -> int:
         form = _WIDE if 10 * features[WIDTH] >= 14 * self._width_ms else 0

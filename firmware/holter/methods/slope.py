@@ -35,9 +35,9 @@ _ST_FROM = ticks(100)  # the 20th point
 _ST_TO = ticks(250)  # the 50th
 
 _LONG_POINTS = const(5)  # above the standard duration
-_VERY_LONG_POINTS = const(10)  # * for a beat that is on time
+_VERY_LONG_POINTS = const(10)  # * for a premature beat of a usual shape
 _ODD_SHAPE = const(6)  # which a normal complex seldom exceeds
-_VERY_ODD_SHAPE = const(12)  # * for a beat that is on time
+_VERY_ODD_SHAPE = const(12)  # * for a beat that is neither premature nor long
 
 
 @micropython.viper
@@ -60,7 +60,7 @@ def _encode(trace: ptr16, index: int, tolerance: int, codes: ptr8) -> int:
     for i in range(_CODES):
         tick = index + (((i - _CODES_BEFORE) * _TICKS_PER_POINT_Q8 + 128) >> 8)
         rise = trace[tick & _RING_MASK] - trace[(tick - _SPAN) & _RING_MASK]
-        codes[i] = _UP if rise > tolerance else (_DOWN if rise < 0 - tolerance else _LEVEL)
+        codes[i] = _UP if rise > tolerance else (_DOWN if rise < 0 - tolerance else _LEVEL)  # type: ignore[index]
     return 0
 
 
@@ -84,7 +84,7 @@ def _ticks(points: int) -> int:
 
 class Analyser(TriggeredMethod):
     CURVE = "slope"
-    LEAST_LEVEL = 30
+    LEAST_LEVEL = 60
     DELAY = _SPAN // 2
     LEARNING_BEATS = 5
 
@@ -135,12 +135,8 @@ class Analyser(TriggeredMethod):
         self._show_measure("shape difference", trigger, oddness)
         is_long, is_odd = excess > _LONG_POINTS, oddness > _ODD_SHAPE
         beat.detail = "P" * is_premature + "L" * is_long + "S" * is_odd
-        if (
-            len(beat.detail) > 1
-            and is_odd
-            or oddness > _VERY_ODD_SHAPE
-            or (is_premature and excess > _VERY_LONG_POINTS)
-        ):
+        by_shape = oddness > _VERY_ODD_SHAPE or (is_odd and (is_premature or is_long))
+        if by_shape or (is_premature and excess > _VERY_LONG_POINTS):
             beat.label = VENTRICULAR
         else:
             beat.family = self._family = self._family or self._new_family()
@@ -158,7 +154,7 @@ class Analyser(TriggeredMethod):
             self._shape = bytes(max((_LEVEL, _UP, _DOWN), key=place.count) for place in zip(*shapes))
 
     def _has_artifact(self, trigger: Trigger) -> bool:
-        """In this ST segment or the one before. A wide complex reaches into the paper's window, which then starts later."""
+        """In this ST segment or the one before. Where a wide complex reaches into the window, that starts later."""
         first = max(trigger.tick + _ST_FROM, trigger.end + _SPAN)
         points = (trigger.tick + _ST_TO - first) >> 1
         was_rough = self._was_rough

@@ -1,7 +1,7 @@
 """What the portable, anomaly, slope and correlation methods have in common.
 
-Each turns the trace into a curve, triggers on the curve, and judges the complex at once. The papers leave the gain, false
-triggers and the choice of the normal beat to an operator. Those parts are here, with values chosen on DS1.
+Each turns the trace into a curve, triggers on the curve, and judges the complex at once. The papers leave the gain and
+false triggers to their hardware or to an operator. Those parts are here, with values chosen on DS1.
 """
 
 from holter.beats.features import FeatureMeter
@@ -15,7 +15,8 @@ from holter.samples import FRAMES_PER_SECOND, to_ms
 _LOOK_AHEAD = ticks(500)  # the search trails the trace by this, so that a complex and its T wave are there whole
 _CALIBRATION = ticks(2000)
 _SAME_COMPLEX = ticks(200)
-_T_WAVE_WITHIN = ticks(380)
+_T_WAVE_WITHIN = ticks(360)
+_T_WAVE_PERCENT = const(67)  # of the complex before
 _SILENCE = ticks(2000)  # halves the level
 _LONGEST_INTERVAL = ticks(4000)
 _STRANGE_RUN = const(40)  # this many unhurried beats of another shape are the new normal
@@ -96,8 +97,9 @@ class TriggeredMethod(Method):
     def _reconnected(self) -> None:
         if self._held:
             self._accept(self._held)
-        self._searched = self._heard = self._trace.end
-        self._calibrated = False
+        self._searched: int = self._trace.end
+        self._heard: int = self._trace.end  # the latest complex, or the latest halving of the level
+        self._calibrated: bool = False
         self._previous: Trigger | None = None
         self._expected = 0  # the interval, in ticks
         self._relearn()
@@ -117,7 +119,8 @@ class TriggeredMethod(Method):
         if held:
             self._accept(held)
         before = self._previous
-        if not (before and trigger.tick - before.tick < _T_WAVE_WITHIN and 5 * trigger.size < 3 * before.size):
+        recent_size = before.size if before and trigger.tick - before.tick < _T_WAVE_WITHIN else 0
+        if 100 * trigger.size > _T_WAVE_PERCENT * recent_size:
             self._held = trigger
 
     def _accept(self, trigger: Trigger) -> None:

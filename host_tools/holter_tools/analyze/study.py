@@ -34,7 +34,7 @@ class StudyWriter:
         self._store = Store(Files(str(folder)), space_kib=_SPACE_KIB)
         self._store.begin(header.Header(header.new_id(), name[:40], settings.sample_rate, settings.method, _BOARD))
         self._store.log(records.SETTINGS, 0, settings.pack())
-        self._study = Study(self._store, settings, _Nobody(), settings.sample_rate)  # type: ignore[arg-type]
+        self._study = Study(self._store, settings, _Nobody(), settings.sample_rate, {})  # type: ignore[arg-type]
 
     def add(self, frame: Ints, found: list[Any]) -> None:
         store = self._store
@@ -46,8 +46,7 @@ class StudyWriter:
     def finish(self, found: list[Any]) -> None:
         self._study.take(found, self._store.time)
         self._study.finish()
-        summaries = self._study.summaries.checkpoint(with_trends=True)
-        self._store.end({"summary": summaries, "analysis": self._analysis.checkpoint()})
+        self._store.end(dict(self._study.state(with_trends=True), analysis=self._analysis.checkpoint()))
 
 
 def holds_a_study_to_keep(folder: Path) -> bool:
@@ -63,5 +62,6 @@ def holds_a_study_to_keep(folder: Path) -> bool:
 
 def move_study(draft: Path, folder: Path) -> None:
     shutil.rmtree(folder / _RECORDS, ignore_errors=True)
+    (folder / "report.html").unlink(missing_ok=True)  # it is the old study's
     for path in draft.iterdir():
         path.replace(folder / path.name)

@@ -20,7 +20,7 @@ from holter_tools.errors import HolterError
 from holter_tools.recordings import Recording, open_recording
 from holter_tools.recordings.options import recording_options
 
-_WORTH_COMPILING_S = 1500  # of signal; for less, loading Numba takes longer than it saves
+_WORTH_COMPILING_S = 300  # of signal; for less, loading Numba takes longer than it saves
 
 
 @click.command("analyze")
@@ -28,7 +28,8 @@ _WORTH_COMPILING_S = 1500  # of signal; for less, loading Numba takes longer tha
 @click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), help="The folder to write to.")
 @recording_options
 @analysis_options
-@click.option("--annotations-only", is_flag=True, help="Write no study and no report.")
+@click.option("--report", is_flag=True, help="Also write report.html, as `holter report OUT` would.")
+@click.option("--annotations-only", is_flag=True, help="Write no study.")
 @click.option("--plot", type=click.FloatRange(min=0), metavar="SECONDS", help="Plot the method's stages from here.")
 @click.option("--plot-length", type=click.FloatRange(0.5, 120), default=8, metavar="SECONDS", help="And for this long.")
 def command(
@@ -37,6 +38,7 @@ def command(
     channel: int | None,
     rate: float | None,
     unit: str | None,
+    report: bool,
     annotations_only: bool,
     plot: float | None,
     plot_length: float,
@@ -44,8 +46,10 @@ def command(
 ) -> None:
     """Run the firmware's analysis over FILE: a WFDB record, an EDF or BDF file, or a text table.
 
-    It writes the WFDB annotation file OUT/<FILE's stem>.hol, and a study with its report.
+    It writes the WFDB annotation file OUT/<FILE's stem>.hol, and a study with its summary and tables.
     """
+    if report and annotations_only:
+        raise click.UsageError("--report needs the study that --annotations-only leaves out")
     chosen = chosen_settings(**analysis)
     recording = open_recording(file, channel, rate, unit)
     if plot is not None and not plot < recording.duration_s:
@@ -66,9 +70,9 @@ def command(
         if not annotations_only:
             from holter_tools.report import write_outputs
 
-            write_outputs(Path(draft))
+            write_outputs(Path(draft), html=report)
             move_study(Path(draft), out)
-            written.append(out / "report.html")
+            written.append(out / ("report.html" if report else "summary.json"))
     if plot is not None:
         from holter_tools.analyze.stages import plot_stages
 

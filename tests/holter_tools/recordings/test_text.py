@@ -182,7 +182,7 @@ def test_numbers_that_cannot_be_read_stop_it_with_the_line(read, ecg):
 
 def test_a_file_that_is_far_too_long_is_refused_before_it_is_read(read, ecg, monkeypatch):
     monkeypatch.setattr(decoding.TextFile, "estimate_lines", lambda file: 20 * 86400 * RATE)
-    with pytest.raises(HolterError, match="20.0 days"):
+    with pytest.raises(HolterError, match=r"20\.0 days"):
         read(map(str, ecg(RATE)), rate=RATE)
 
 

@@ -75,7 +75,7 @@ def _mostly(truths: Sequence[bool]) -> bool:
 
 
 def _are_decimals(lines: Sequence[str]) -> bool:
-    """Whether lines such as 12,345 hold one number or two. Digits after a decimal comma jump about; a signal does not."""
+    """Whether lines such as 12,345 hold one number. Digits after a decimal comma jump about; a signal does not."""
     pairs = [found for line in lines if (found := _PAIR.fullmatch(line.strip()))]
     if len(pairs) < 3 or len(pairs) < 0.9 * sum("," in line for line in lines):
         return False

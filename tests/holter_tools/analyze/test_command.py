@@ -1,0 +1,110 @@
+import json
+import tracemalloc
+
+import numpy as np
+import pytest
+import wfdb
+from click.testing import CliRunner
+
+from holter.beats.method import Method
+from holter.beats.records import NORMAL, Beat
+from holter.settings import Settings
+from holter_tools.analyze import run
+from holter_tools.analyze.run import analyze
+from holter_tools.analyze.stages import trace_stages
+from holter_tools.cli import main
+from holter_tools.evaluation.marks import CLASS_OF, read_marks
+from holter_tools.recordings import Recording
+from holter_tools.simulator.patient import Patient
+from tests.support import eventful
+
+PATIENT = Patient().sinus(20).vt(4, 150).sinus(10)
+
+
+@pytest.fixture
+def file(tmp_path):
+    np.savetxt(tmp_path / "my ecg.v2.txt", PATIENT.millivolts(500), "%.3f", header="Sample rate: 500 Hz")
+    return tmp_path / "my ecg.v2.txt"
+
+
+def holter(file, out, *options):
+    return CliRunner().invoke(main, ["analyze", *map(str, (file, "--out", out, *options))], catch_exceptions=False)
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_it_annotates_in_the_files_own_samples_and_writes_a_study(file, tmp_path):
+    result = holter(file, tmp_path / "out", "--method", "portable", "--plot", 18)
+    marks = read_marks(tmp_path / "out" / "my ecg.v2", "hol")
+    beats = [mark for mark in marks if mark.symbol in CLASS_OF]
+    assert [mark.time / 500 for mark in beats] == pytest.approx([beat.time_s for beat in PATIENT.true_beats], abs=0.06)
+    assert [mark.note for mark in marks if mark.symbol == "+"] == ["(N", "(VT", "(N"]
+    assert wfdb.rdann(str(tmp_path / "out" / "my ecg.v2"), "hol").fs == 500
+    assert json.loads((tmp_path / "out" / "summary.json").read_text())["beats"] == len(beats)
+    assert f"Found {len(beats)} beats" in result.stdout
+    assert (tmp_path / "out" / "my ecg.v2-portable.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_gap_in_the_time_column_is_never_a_pause(tmp_path):
+    signal = Patient().sinus(40).millivolts(250)
+    rows = np.column_stack([np.arange(len(signal)) / 250, signal])
+    np.savetxt(tmp_path / "a.csv", np.delete(rows, np.s_[5000:6500], axis=0), "%.3f", ",")
+    holter(tmp_path / "a.csv", tmp_path)
+    quality = [(mark.time, mark.note) for mark in read_marks(tmp_path / "a", "hol") if mark.symbol == "~"]
+    assert quality == [(pytest.approx(5000, abs=30), "gap"), (pytest.approx(6500, abs=30), "good")]
+    episodes = (tmp_path / "episodes.csv").read_text().lower()
+    assert not any(word in episodes for word in ("pause", "missed", "asystole"))
+
+
+def test_a_second_analysis_replaces_the_first_and_its_report(file, tmp_path):
+    holter(file, tmp_path / "out", "--method", "slope")
+    (tmp_path / "out" / "report.html").write_text("old")
+    holter(file, tmp_path / "out", "--method", "anomaly")
+    assert "anomaly" in (tmp_path / "out" / "summary.json").read_text()
+    assert not (tmp_path / "out" / "report.html").exists()
+
+
+def test_a_recorders_study_is_left_as_it_is(file, tmp_path):
+    study = eventful.copy(tmp_path)
+    before = contents(study)
+    assert "another study" in holter(file, study, "--method", "slope").stderr
+    (study / "my ecg.v2.hol").unlink()
+    assert contents(study) == before
+
+
+def test_bad_input_gets_one_line_and_writes_nothing(tmp_path):
+    (tmp_path / "empty.csv").touch()
+    result = holter(tmp_path / "empty.csv", tmp_path / "out")
+    assert (result.exit_code, result.stderr) == (1, f"Error: {tmp_path / 'empty.csv'}: the file is empty\n")
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_stages_line_up_with_the_input():
+    settings = Settings()
+    settings.update({"method": "slope", "sample_rate": 300})
+    curves, beats = trace_stages(Recording.from_millivolts(PATIENT.millivolts(250), 250), settings, 5, 5.8)
+    peaks_s = [max(curves[name], key=lambda point: point[1])[0] for name in ("input (mV)", "filtered")]
+    assert peaks_s == pytest.approx([beats[0].time / 300] * 2, abs=0.02)
+
+
+def test_memory_does_not_grow_with_the_recording(tmp_path, monkeypatch):
+    """The firmware's fixed memory has its own tests, so a quick stand-in finds a beat in every frame."""
+
+    class Metronome(Method):
+        def _analyse(self, levels):
+            self._emit(Beat(self.time, NORMAL, ()))
+            return self.time
+
+    monkeypatch.setattr(run, "Analysis", lambda rate, settings: Metronome(rate))
+    noise = np.random.default_rng(0).normal(0, 0.1, 60 * 360)
+
+    def peak_bytes(minutes):
+        tracemalloc.start()
+        analyze(Recording("", 360, minutes * len(noise), lambda: [noise] * minutes), Settings(), tmp_path / "a.hol")
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return peak
+
+    assert peak_bytes(20) < peak_bytes(4) + 100_000
