@@ -27,6 +27,11 @@ def waveform(start, stop, noise=3):
     return (ZERO + qrs + t_wave + scrambled % (2 * noise + 1) - noise).astype(np.int16)
 
 
+def loud_noise(start, stop):
+    """Three times the size of an ECG when packed, for tests that only need to fill the flash."""
+    return waveform(start, stop, noise=1500)
+
+
 def regular_beats(start, stop):
     """The beats of `waveform`, 75 a minute."""
     return [Beat(time, NORMAL, NO_FEATURES) for time in range(start + (100 - start) % 288, stop, 288)]

@@ -1,8 +1,7 @@
 """Packs the time, label and family of each beat, and each change of signal quality, into about a byte.
 
 An entry is a time and a tag. The tag is sent as its place in a list of the recent tags. The time is sent as the miss of
-a prediction: the interval that last lay between the same two labels, which is what makes bigeminy as cheap as sinus
-rhythm.
+a prediction: the recent intervals between the same two labels, which is what makes bigeminy as cheap as sinus rhythm.
 """
 
 import struct
@@ -12,8 +11,9 @@ from holter.storage import records
 
 QUALITY = const(1 << 18)  # the tag of a change of quality is this plus the state; a beat's is made by `beat_tag`
 TAG_BITS = const(19)
-RECENT_TAGS = const(6)
-FIRST_MEAN = const(128)  # the running means of the misses are kept times 8
+RECENT_TAGS = const(12)
+FIRST_INTERVAL = const(288)
+FIRST_MEAN = const(512)  # the running means of the misses are kept times 8
 MEAN_PER_BIT = const(12)
 LARGEST_MISS = const(1023)  # counts for no more than this in a mean
 ESCAPE = const(12)  # this many zeros announce the interval itself
@@ -38,7 +38,7 @@ class BeatWriter:
         self._time = start
         self._tags = [0]
         self._intervals = [0] * 16  # by the labels at each end; 0 until there has been one
-        self._interval = 0
+        self._interval = FIRST_INTERVAL
         self._means = [FIRST_MEAN, FIRST_MEAN]  # between like labels, and between unlike
         self._bits = 0  # not yet a whole byte
         self._bit_count = 0
@@ -46,12 +46,12 @@ class BeatWriter:
     def add(self, time: int, tag: int) -> None:
         tags = self._tags
         before = tags[0] & 3
-        place = tags.index(tag) if tag in tags else RECENT_TAGS
-        if place == RECENT_TAGS:
-            self._put(place, tag, TAG_BITS)
+        if tag not in tags:
+            self._put(len(tags), tag, TAG_BITS)
             tags.insert(0, tag)
             del tags[RECENT_TAGS:]
         else:
+            place = tags.index(tag)
             self._put(place, 0, 0)
             if place:
                 tags.insert(0, tags.pop(place))
@@ -65,7 +65,8 @@ class BeatWriter:
         return records.pack(records.BEATS, self.start, head, bytes(self.data), bytes((self._bits,)))
 
     def _put_interval(self, interval: int, pair: int, unlike: int) -> None:
-        miss = interval - (self._intervals[pair] or self._interval)
+        usual = self._intervals[pair]
+        miss = interval - (usual or self._interval)
         miss = miss << 1 if miss >= 0 else ~(miss << 1)
         mean = self._means[unlike]
         width = 0
@@ -76,8 +77,10 @@ class BeatWriter:
         else:
             self._put(ESCAPE, interval, INTERVAL_BITS)
             miss = ESCAPE << width + 1  # one outlier should not widen the codes for long
+            usual = 0
         self._means[unlike] = mean + min(miss, LARGEST_MISS) - (mean >> 3)
-        self._intervals[pair] = self._interval = interval
+        self._intervals[pair] = (usual + interval) >> 1 if usual else interval
+        self._interval = interval
 
     def _put(self, zeros: int, value: int, width: int) -> None:
         """Writes some zeros, a one and the value, lowest bit first."""

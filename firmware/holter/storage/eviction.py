@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from holter.storage.episode import Episode
 
 # The streams in the order in which they give way, each with the percentage of the room below which it does not.
-_SHARES = (("strips", 50), ("events", 2), ("alarms", 3), ("beats", 25), ("summaries", 15), ("diary", 5))
+_SHARES = (("strips", 54), ("events", 2), ("alarms", 3), ("beats", 25), ("summaries", 15), ("diary", 5))
 _FREED_AT_ONCE = const(8000)  # samples; giving up less at a time would copy much to gain little
 _NEVER = const(0x3FFFFFFF)
 
@@ -35,7 +35,7 @@ def stale(streams: dict[str, Stream], memory: EpisodeMemory, beats_from: int) ->
 def least_loss(
     streams: dict[str, Stream], memory: EpisodeMemory, free: int, room: int, rank: int
 ) -> "Iterator[None] | None":
-    """The steps that free some blocks, or None if an episode of this rank is not worth it. `room` is for all streams."""
+    """The steps that free some blocks, or None if an episode of this rank is not worth it. `room` is in blocks."""
     for name, share in _SHARES:
         stream = streams[name]
         if stream.blocks() * 100 <= room * share or len(stream.sizes) < 2:
@@ -102,7 +102,7 @@ def _recycle(memory: EpisodeMemory, severity: int, kind: int, number: int) -> "I
         else:
             survivors.append(episode)
     if survivors:
-        yield from memory.adopt(survivors, _records_of(survivors, packs.read(number)), packs.sizes[number] * 2 // 3)
+        yield from memory.adopt(survivors, _records_of(survivors, packs.read(number)), packs.sizes[number])
     memory.forget(number)
     yield from packs.remove(number)
 

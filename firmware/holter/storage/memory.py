@@ -18,9 +18,9 @@ CHAMPION = const(4)  # the rank of the most extreme episode of a kind, which is 
 TALLY = "<BIHI"  # kind, episodes offered, the greatest magnitude kept, the time of that episode
 TALLY_BYTES = const(11)
 
-_LEAST_PACK_BYTES = const(10_000)  # from here a pack is closed as soon as it nearly fills its last block
-_LITTLE_BYTES = const(700)
-_FULL_PACK_BYTES = const(20_000)
+_LEAST_PACK_BYTES = const(7000)  # from here a pack is closed as soon as it nearly fills its last block
+_LITTLE_BYTES = const(800)
+_FULL_PACK_BYTES = const(28_000)  # a larger one could not be copied in the spare blocks
 _SHARED_BLOCKS = const(36)  # as far back as an episode can reach
 
 
@@ -76,7 +76,7 @@ class EpisodeMemory:
     def keep(self, episode: Episode, parts: list[bytes]) -> "Iterator[None]":
         """Writes what `History.cut` gave."""
         times = [records.time_of(block) for block in parts[2:]]
-        number = self._pack_for(0, any(time in self._shared for time in times))
+        number = self._pack_for(sum(map(len, parts)), any(time in self._shared for time in times))
         shared = self._shared if number == self.packs.newest else []
         self._shared = []  # until the write has succeeded
         new_blocks = [block for block, time in zip(parts[2:], times) if time not in shared]

@@ -190,7 +190,7 @@ class Store(StudyFolder):
         return bool(self._capture.pending and self._capture.ready())
 
     def work(self) -> None:
-        """Takes one step. After an OSError it rests for a while, and then tries again."""
+        """Takes one step. After an error it rests for a while, and then tries again."""
         if self.card and self.card.is_due:
             self.card.write(self.time)
             return
@@ -201,7 +201,7 @@ class Store(StudyFolder):
             self._steps = steps
         except StopIteration:
             pass
-        except OSError:
+        except Exception:
             self._retry_time = self.time + _RETRY_S * self._rate
             raise
 

@@ -10,10 +10,17 @@ if TYPE_CHECKING:
 
 BLOCK_BYTES = const(4088)  # what a 4 KiB block of littlefs holds on average, beside its pointers
 _STEP_BYTES = const(2048)
+_NO_SUCH_FILE = const(2)
 
 
 def blocks_for(size: int) -> int:
     return (size + BLOCK_BYTES - 1) // BLOCK_BYTES
+
+
+def _unless_missing(error: OSError) -> None:
+    """Someone may delete a file with mpremote, and that should cost only the file."""
+    if error.args[0] != _NO_SUCH_FILE:
+        raise error
 
 
 class Stream:
@@ -41,8 +48,11 @@ class Stream:
         return sum(map(blocks_for, self.sizes.values()))
 
     def read(self, number: int) -> "Iterator[bytes]":
-        with self._files.open(self.path(number)) as file:
-            yield from records.scan(file)
+        try:
+            with self._files.open(self.path(number)) as file:
+                yield from records.scan(file)
+        except OSError as error:
+            _unless_missing(error)
 
     def end(self, number: int) -> int:
         """The latest time that a file reaches."""
@@ -91,5 +101,8 @@ class Stream:
 
     def remove(self, number: int) -> "Iterator[None]":
         del self.sizes[number]
-        self._files.remove(self.path(number))
+        try:
+            self._files.remove(self.path(number))
+        except OSError as error:
+            _unless_missing(error)
         yield

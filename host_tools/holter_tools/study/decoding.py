@@ -14,6 +14,12 @@ from holter.storage.codec import ESCAPE, FIRST_MEAN, MEAN_PER_BIT
 
 _PADDING = bytes(6)  # lets the kernel read a whole code past the end before it checks
 
+_BEATS_HEAD = struct.Struct(beatlog.FORMAT)
+_ESCAPE, _LARGEST_MISS = beatlog.ESCAPE, beatlog.LARGEST_MISS
+_TAG_MASK, _INTERVAL_MASK = (1 << beatlog.TAG_BITS) - 1, (1 << beatlog.INTERVAL_BITS) - 1
+_WINDOW = (1 << beatlog.RECENT_TAGS + beatlog.TAG_BITS + _ESCAPE + beatlog.INTERVAL_BITS + 2) - 1  # the longest entry
+_WIDTHS = [(max(mean - 1, 0) // beatlog.MEAN_PER_BIT).bit_length() for mean in range(8 * _LARGEST_MISS + 8)]
+
 
 class BeatRecord(NamedTuple):
     quality: int  # at the start
@@ -65,45 +71,44 @@ def decode_samples(record: bytes) -> NDArray[np.int16]:
 
 
 def decode_beats(record: bytes) -> BeatRecord:
-    """The payload is taken as one long integer, which is several times quicker than reading it by bits."""
+    """A fortnight has well over a million entries, so this is one loop, and takes the payload as one long integer."""
     payload = records.payload_of(record)
-    head_bytes = struct.calcsize(beatlog.FORMAT)
-    if len(payload) < head_bytes:
+    if len(payload) < _BEATS_HEAD.size:
         raise ValueError("a record of beats is cut short")
-    span, count, _, quality = struct.unpack_from(beatlog.FORMAT, payload)
-    bits = int.from_bytes(payload[head_bytes:], "little")
+    span, count, _, quality = _BEATS_HEAD.unpack_from(payload)
+    bits = int.from_bytes(payload[_BEATS_HEAD.size :], "little")
     start = time = records.time_of(record)
-    times, tags = [], []
-    recent, intervals, interval, means = [0], [0] * 16, 0, [beatlog.FIRST_MEAN] * 2
+    times, tags, tag = [], [], 0
+    recent, intervals, interval, means = [0], [0] * 16, beatlog.FIRST_INTERVAL, [beatlog.FIRST_MEAN] * 2
     for _ in range(count):
-        before = recent[0] & 3
-        place = (bits & -bits).bit_length() - 1
-        bits >>= place + 1
-        if place == beatlog.RECENT_TAGS:
-            recent = [bits & (1 << beatlog.TAG_BITS) - 1, *recent[: beatlog.RECENT_TAGS - 1]]
-            bits >>= beatlog.TAG_BITS
-        elif not 0 <= place < len(recent):
+        before, window = tag & 3, bits & _WINDOW
+        used = (window & -window).bit_length()
+        if used == len(recent) + 1:
+            tag = window >> used & _TAG_MASK
+            recent = [tag, *recent[: beatlog.RECENT_TAGS - 1]]
+            used += beatlog.TAG_BITS
+        elif not 0 < used <= len(recent):
             raise ValueError("a record of beats is malformed")
-        elif place:
-            recent.insert(0, recent.pop(place))
-        tag = recent[0]
+        elif used > 1:
+            tag = recent.pop(used - 1)
+            recent.insert(0, tag)
+        window >>= used
         pair, unlike = before << 2 | tag & 3, before != tag & 3
-        expected, mean = intervals[pair] or interval, means[unlike]
-        width = (max(mean - 1, 0) // beatlog.MEAN_PER_BIT).bit_length()
-        zeros = (bits & -bits).bit_length() - 1
-        bits >>= zeros + 1
-        if zeros == beatlog.ESCAPE:
-            interval = bits & (1 << beatlog.INTERVAL_BITS) - 1
-            bits >>= beatlog.INTERVAL_BITS
-            miss = beatlog.ESCAPE << width + 1
+        usual, mean = intervals[pair], means[unlike]
+        width = _WIDTHS[mean]
+        zeros = (window & -window).bit_length() - 1
+        window >>= zeros + 1
+        if zeros == _ESCAPE:
+            interval = window & _INTERVAL_MASK
+            usual, miss, width = 0, _ESCAPE << width + 1, beatlog.INTERVAL_BITS
         else:
-            miss = zeros << width | bits & (1 << width) - 1
-            bits >>= width
-            interval = expected + (miss >> 1 ^ -(miss & 1))
-        if not 0 <= zeros <= beatlog.ESCAPE or interval < 0:
+            miss = zeros << width | window & (1 << width) - 1
+            interval = (usual or interval) + (miss >> 1 ^ -(miss & 1))
+        if not 0 <= zeros <= _ESCAPE or interval < 0:
             raise ValueError("a record of beats is malformed")
-        means[unlike] = mean + min(miss, beatlog.LARGEST_MISS) - (mean >> 3)
-        intervals[pair] = interval
+        bits >>= used + zeros + 1 + width
+        means[unlike] = mean + (miss if miss < _LARGEST_MISS else _LARGEST_MISS) - (mean >> 3)
+        intervals[pair] = (usual + interval) >> 1 if usual else interval
         time += interval
         times.append(time)
         tags.append(tag)

@@ -8,7 +8,7 @@ from holter.storage.episode import FAMILY_EXAMPLE, SYMPTOM
 from holter.storage.store import Store
 from holter_tools.simulator.flash import Flash
 from holter_tools.study import load_study
-from tests.support.studies import NO_FEATURES, RATE, Wearer, download, holds_true_samples, regular_beats
+from tests.support.studies import NO_FEATURES, RATE, Wearer, download, holds_true_samples, loud_noise, regular_beats
 
 
 def strips_bytes(store):
@@ -103,8 +103,8 @@ def test_noise_that_makes_a_family_of_every_beat_does_not_fill_the_flash(tmp_pat
 
 @pytest.fixture(scope="module")
 def overfull(tmp_path_factory):
-    """A small flash, offered four times what it holds. It is rebooted halfway, when the rare episodes are long past."""
-    flash = Flash(blocks=56, firmware_blocks=0)
+    """A small flash, offered twice what it holds. It is rebooted halfway, when the rare episodes are long past."""
+    flash = Flash(blocks=52, firmware_blocks=0)
     wearer = Wearer.begin(flash.files())
     wearer.episode(PAUSE, 0, 2100)
     precious = {
@@ -118,10 +118,10 @@ def overfull(tmp_path_factory):
     precious |= {(LONG_FAST_RUN, longest_run), (SYMPTOM, wearer.store.time)}
     wearer.store.keep_symptom(wearer.store.time)
     offered = {ISOLATED_PVC: [], COUPLET: []}
-    for number in range(280):
+    for number in range(200):
         kind = COUPLET if number % 4 == 0 else ISOLATED_PVC
         offered[kind].append(wearer.episode(kind, 2 if kind == COUPLET and number < 40 else 1))
-        if number == 140:
+        if number == 100:
             wearer.store.flush()
             wearer.store = Store(flash.files())
             wearer.store.resume()
@@ -155,27 +155,27 @@ def test_what_stays_of_a_common_kind_is_spread_over_the_study(overfull):
 
 
 def test_a_lesser_episode_never_displaces_a_graver_one(tmp_path):
-    wearer = Wearer.begin(Flash(blocks=36, firmware_blocks=0).files())
+    wearer = Wearer.begin(Flash(blocks=36, firmware_blocks=0).files(), signal=loud_noise)
     wearer.episode(ISOLATED_PVC, 0)
-    for _ in range(66):
+    for _ in range(24):
         wearer.episode(VF, 3)
     before = download(wearer.store, tmp_path / "before")
-    for _ in range(20):
+    for _ in range(8):
         wearer.episode(ISOLATED_PVC, 0)
     after = download(wearer.store, tmp_path / "after")
-    assert len(before.episodes) < 60
+    assert len(before.episodes) < 22
     assert {episode for episode in before.episodes if episode.kind == VF} <= set(after.episodes)
 
 
 def test_an_episode_that_was_downloaded_before_it_was_evicted_is_not_dropped(tmp_path):
-    wearer = Wearer.begin(Flash(blocks=36, firmware_blocks=0).files())
-    for _ in range(30):
-        for _ in range(3):
+    wearer = Wearer.begin(Flash(blocks=36, firmware_blocks=0).files(), signal=loud_noise)
+    for _ in range(14):
+        for _ in range(2):
             wearer.episode(COUPLET)
         download(wearer.store, tmp_path)
     wearer.store.end()
     study = download(wearer.store, tmp_path)
-    assert wearer.store.status()["episodes"] < len(study.episodes) == 90
+    assert wearer.store.status()["episodes"] < len(study.episodes) == 28
     assert not study.dropped
     assert not study.damage
 
@@ -189,9 +189,9 @@ def test_the_index_stays_bounded_on_a_large_flash(tmp_path, monkeypatch):
 
 
 def test_a_strip_keeps_its_beats_after_the_beat_log_has_rolled_over(tmp_path):
-    wearer = Wearer.begin(Flash(blocks=28, firmware_blocks=0).files())
+    wearer = Wearer.begin(Flash(blocks=22, firmware_blocks=0).files())
     wearer.episode(COUPLET)
-    wearer.pass_time(40 * 3600)
+    wearer.pass_time(16 * 3600)
     study = download(wearer.store, tmp_path)
     assert study.logged[0].start > 3600 * RATE
     assert study.beats.between(0, study.logged[0].start).time.tolist() == [b.time for b in regular_beats(0, 8 * RATE)]

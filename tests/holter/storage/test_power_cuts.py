@@ -1,7 +1,7 @@
 """Tears each erase and each program in turn, on the real littlefs, and boots from what is left.
 
-The run is made once and its operations are noted. Flash after a cut is all those before it and the start of the one that
-was torn, so each can be tried without running up to it again.
+The run is made once and its operations are noted. Flash after a cut is all those before it and the start of the one
+that was torn, so each can be tried without running up to it again.
 """
 
 import itertools

@@ -9,7 +9,16 @@ from holter.storage.records import StorageError
 from holter.storage.store import Store
 from holter_tools.simulator.flash import Flash
 from holter_tools.study import load_study
-from tests.support.studies import RATE, STUDY_ID, Wearer, download, holds_true_samples, regular_beats, waveform
+from tests.support.studies import (
+    RATE,
+    STUDY_ID,
+    Wearer,
+    download,
+    holds_true_samples,
+    loud_noise,
+    regular_beats,
+    waveform,
+)
 
 NEXT = Header("00000002", "next", RATE)
 
@@ -28,6 +37,12 @@ def wearer(flash):
 
 def mark_downloaded(store):
     store.mark_downloaded(records.revision(store.listing()))
+
+
+def fill(wearer):
+    wearer.signal = loud_noise
+    for _ in range(22):
+        wearer.episode(COUPLET)
 
 
 def test_a_study_that_was_not_downloaded_is_erased_only_when_the_user_says_so(flash, wearer):
@@ -115,7 +130,8 @@ def test_taking_data_touches_no_flash_and_a_step_erases_two_blocks_at_most(flash
         erases_by_step.append(flash.erases - before)
 
     store.work, wearer.state, before = counting_work, {"counts": bytes(5000)}, flash.erases
-    for _ in range(16):
+    wearer.signal = loud_noise
+    for _ in range(10):
         wearer.episode(COUPLET, seconds=30)
     assert sum(erases_by_step) == flash.erases - before
     assert max(erases_by_step) <= 2
@@ -134,16 +150,27 @@ def test_a_file_that_is_being_read_stays_whole_while_it_grows(wearer):
 
 
 def test_no_file_vanishes_while_a_host_is_copying(wearer):
-    for _ in range(60):
-        wearer.episode(COUPLET)
+    fill(wearer)
     names = {name for name, _ in wearer.store.listing()}
-    for _ in range(6):
+    for _ in range(2):
         wearer.store.hold()
         wearer.episode(COUPLET)
     wearer.store.flush()
     assert names <= {name for name, _ in wearer.store.listing()}
     wearer.pass_time(300)
     assert not names <= {name for name, _ in wearer.store.listing()}
+
+
+def test_files_that_someone_deletes_cost_only_themselves(tmp_path, flash, wearer):
+    fill(wearer)
+    for name in sorted(flash.listdir("/records"))[:-2]:
+        if name.startswith(("strips", "state")):
+            flash.remove(f"/records/{name}")
+    fill(wearer)
+    wearer.store.end()
+    study = download(wearer.store, tmp_path)
+    assert study.episodes[-1].stop == study.length
+    assert not study.damage
 
 
 @pytest.mark.parametrize("name", ["../downloaded", "/records/study.bin", "beats-999999.bin", "..", ""])
@@ -180,18 +207,22 @@ from holter.storage.records import revision
 from holter.storage.store import Store
 
 class Chip:
-    data = bytearray(36 * 4096)
+    def __init__(self, blocks, block_bytes):
+        self.data, self.blocks, self.block_bytes = bytearray(blocks * block_bytes), blocks, block_bytes
     def readblocks(self, block, buffer, offset=0):
-        buffer[:] = memoryview(self.data)[block * 4096 + offset :][: len(buffer)]
+        buffer[:] = memoryview(self.data)[block * self.block_bytes + offset :][: len(buffer)]
     def writeblocks(self, block, buffer, offset=0):
-        self.data[block * 4096 + offset : block * 4096 + offset + len(buffer)] = buffer
+        start = block * self.block_bytes + offset
+        self.data[start : start + len(buffer)] = buffer
     def ioctl(self, operation, argument):
-        return {4: 36, 5: 4096}.get(operation, 0)
+        return {4: self.blocks, 5: self.block_bytes}.get(operation, 0)
 
-vfs.VfsLfs2.mkfs(Chip(), progsize=256)
-vfs.mount(vfs.VfsLfs2(Chip(), progsize=256), "/flash")
-os.mkdir(sys.argv[-1] + "/card")
-card = lambda: Files(sys.argv[-1] + "/card")
+flash, small_card = Chip(36, 4096), Chip(300, 512)
+vfs.VfsLfs2.mkfs(flash, progsize=256)
+vfs.mount(vfs.VfsLfs2(flash, progsize=256), "/flash")
+vfs.VfsFat.mkfs(small_card)
+vfs.mount(vfs.VfsFat(small_card), "/card")
+card = lambda: Files("/card")
 store = Store(Files("/flash"), card)
 store.begin(Header("0badc0de", "Zo\\u00eb", 360))
 store.set_clock(4_000_000_000, -300)
@@ -216,23 +247,27 @@ with open(sys.argv[-1] + "/samples", "rb") as signal:
             store.work()
 store.keep_symptom(store.time)
 store.end()
+print(store.status()["card"])
 store.mark_downloaded(revision(store.listing()))
 assert Store(Files("/flash")).may_erase
-for name, _ in store.listing():
-    with open(sys.argv[-1] + "/" + name, "wb") as file:
-        file.write(store.open(name).read())
+for folder, on_card in (("flash", False), ("card", True)):
+    os.mkdir(sys.argv[-1] + "/" + folder)
+    for name, _ in store.listing(on_card):
+        with open("/".join((sys.argv[-1], folder, name)), "wb") as file:
+            file.write(store.open(name).read())
 """
 
 
-def test_a_study_made_by_micropython_on_its_own_littlefs_reads_back(micropython, tmp_path):
+def test_a_study_made_by_micropython_on_its_own_littlefs_and_fat_reads_back(micropython, tmp_path):
     waveform(0, 910 * RATE).tofile(tmp_path / "samples")
-    micropython.run(SCRIPT, tmp_path)
-    study = load_study(tmp_path)
+    assert micropython.run(SCRIPT, tmp_path).strip() == "full"
+    study = load_study(tmp_path / "flash")
     assert (study.patient_id, study.ended, study.damage, len(study.beats)) == ("Zoë", True, (), 900)
     assert study.clock.wall_time(0).isoformat() == "2096-10-02T02:06:40-05:00"
     assert len(study.clock.power_cuts) == 1
     assert study.dropped[COUPLET] > 20
     assert {"symptom", "couplet", "family_example"} == {episode.reason for episode in study.episodes}
     assert all(holds_true_samples(study, *span) for span in study.signal.spans)
-    (tmp_path / "card" / "holter").rename(tmp_path / "holter")
-    assert len(load_study(tmp_path).signal) == 900 * RATE
+    ((start, stop),) = (on_card := load_study(tmp_path / "card")).signal.spans
+    assert (start, stop > 500 * RATE) == (0, True)
+    assert holds_true_samples(on_card, stop - 20 * RATE, stop)
