@@ -18,18 +18,18 @@ _STEP = const(4)  # intervals between judgements
 _SHORTEST = const(490)  # the logarithm of 200 ms. A byte then reaches 3.2 s, in steps of 1.1 %.
 _LONGEST_STEP = const(24)  # a greater difference says no more than this one
 _MOST_SKIPPED = const(40)
+_SWITCH = ((-30, 200, 600), (-90, 200, 600))
 
 # Slots of the measures
 _MEAN = const(0)
-_ALTERNATIONS = const(1)  # a large change, and then a large one the other way
-_LAGS = const(2)  # how badly an interval is predicted by the one 1, 2, 3 and 4 before
-_STEPS = const(6)  # successive differences up to 1, 3, 7, 15 and 31
-_PAIRS = const(11)  # pairs of any two intervals within the same limits
-_REPEATS = const(16)  # of the pairs within 3 and within 7, those whose successors are as close
-_REBOUNDS = const(18)  # a fall, and then a greater rise
-_DRIFTS = const(19)  # two changes in the same direction
-_SPREAD = const(20)  # from the median to four other ranks
-_MEASURES = const(24)
+_LAGS = const(1)  # how badly an interval is predicted by the one 1, 2, 3 and 4 before
+_STEPS = const(5)  # successive differences up to 1, 3, 7, 15 and 31
+_PAIRS = const(10)  # pairs of any two intervals within the same limits
+_REPEATS = const(15)  # of the pairs within 3 and within 7, those whose successors are as close
+_REBOUNDS = const(17)  # a fall, and then a greater rise
+_DRIFTS = const(18)  # two changes in the same direction
+_SPREAD = const(19)  # from the median to four other ranks
+_MEASURES = const(23)
 
 
 @micropython.viper
@@ -53,8 +53,6 @@ def _measure_steps(window: ptr8, out: ptr16) -> int:
                     out[_STEPS + limit] += 1
             if before < -10 and step > 4 - before:
                 out[_REBOUNDS] += 1
-            if before * step < -100:
-                out[_ALTERNATIONS] += 1
             if (before > 1 and step > 1) or (before < -1 and step < -1):
                 out[_DRIFTS] += 1
             before = step
@@ -124,7 +122,7 @@ class AfDetector:
     def interrupt(self) -> None:
         """Forgets all that went before."""
         self._window = IntervalWindow()
-        self._switch = Switch(weights.AF_SWITCH)
+        self._switch = Switch(_SWITCH)
         self._judged: list[tuple[int, int]] = []  # the time and the count of beats at each of the latest judgements
         self._beats = 0
 
@@ -136,7 +134,7 @@ class AfDetector:
         measures = self._window.add(beat)
         if measures is not None:
             judged.append((beat.time, self._beats))
-            if len(judged) > _WINDOW // _STEP // 2 + 2:
+            if len(judged) > _WINDOW // _STEP // 2 + 1:
                 judged.pop(0)
             self._judge(self._network.evaluate(measures)[0], judged[0])
         elif self._window.skipped == _MOST_SKIPPED:

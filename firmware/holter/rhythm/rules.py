@@ -1,6 +1,6 @@
 """Runs all the rules over the beats, and watches the time between them for asystole and for artifact."""
 
-from holter.beats.records import GOOD, NOISE, Beat, Quality
+from holter.beats.records import GAP, GOOD, NOISE, Beat, Quality
 from holter.compat import TYPE_CHECKING, const
 from holter.rhythm import events as kinds
 from holter.rhythm.af import AfDetector
@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
     from holter.settings import Settings
 
-_BRIEF_S = const(1)  # a long run or asystole goes on through an outage shorter than this, such as a write to flash
+_SLIGHT_GAP_MS = const(250)  # some boards lose this much to each write to flash, and time it to fall between beats
+_BRIEF_S = const(1)  # a long run or asystole goes on through an outage shorter than this
 _CLEAR_S = const(2)  # of good signal end an artifact, so that a chattering electrode makes one and not many
 _POOR_SIGNAL_S = const(10)
 _LONGEST_ASYSTOLE_S = const(66)  # an event's value holds no more
@@ -44,6 +45,7 @@ class Rhythm:
         self._settings = settings
         self._given_quality = GOOD  # differs from `quality` while fibrillation is being taken for noise
         self._watching = True  # the signal is good, and the ventricles are not fibrillating
+        self._cleared_at = start  # the end of the latest artifact
         self._quality_since = start
         self._blind_since = start  # when `_watching` last became false
         self._brief = False  # and that was a moment ago
@@ -124,13 +126,11 @@ class Rhythm:
         state = GOOD if fibrillating and self._given_quality == NOISE else self._given_quality
         if state != self.quality:
             self.quality = state
-            reporter.found.append(Quality(now, state))
-            if state == GOOD:
-                reporter.held_until = now + self._settings.hold_off_s * self._rate
-            else:
-                reporter.held_until = _NEVER
-                reporter.sustain(kinds.ARTIFACT, now, state)
             self._quality_since = now
+            reporter.found.append(Quality(now, state))
+            if state == GOOD and reporter.held_until == _NEVER:
+                reporter.held_until = now + self._settings.hold_off_s * self._rate
+                self._cleared_at = now
         watching = state == GOOD and not fibrillating
         if watching != self._watching:
             self._watching = watching
@@ -140,8 +140,6 @@ class Rhythm:
             else:
                 self._blind_since = now
                 self._brief = True
-                self._sequences.interrupt(briefly=True)
-                self.shapes.interrupt()
         self._due = now
 
     def _advance(self, time: int) -> None:
@@ -150,11 +148,10 @@ class Rhythm:
             now = self._reporter.now = max(self._due, self._reporter.now)
             if now >= self._epoch_end:
                 self._close_epoch()
-            self._due = min(self._epoch_end, self._watch_beats(now), self._watch_signal(now))
+            self._due = min(self._epoch_end, self._watch_signal(now), self._watch_beats(now))
 
     def _close_epoch(self) -> None:
-        clean = self._watching and self._unwatched <= self._rate // 2
-        self.rates.close_epoch(clean)
+        self.rates.close_epoch(self._watching and self._unwatched <= self._rate // 2)
         self._unwatched = 0
         self._epoch_end += EPOCH_S * self._rate
 
@@ -180,17 +177,25 @@ class Rhythm:
         return _NEVER
 
     def _watch_signal(self, now: int) -> int:
-        """Acts on an artifact that has cleared or gone on too long. Returns when to look again."""
+        """Acts on an artifact that has begun, cleared or gone on too long. Returns when to look again."""
         reporter = self._reporter
+        if self.quality != GOOD and reporter.held_until != _NEVER:
+            deadline = self._quality_since + (to_samples(_SLIGHT_GAP_MS, self._rate) + 1 if self.quality == GAP else 0)
+            if now < deadline:
+                return deadline
+            reporter.held_until = _NEVER
+            reporter.sustain(kinds.ARTIFACT, self._quality_since, self.quality)
+            self._sequences.interrupt(briefly=True)
+            self.shapes.interrupt()
         artifact = reporter.ongoing.get(kinds.ARTIFACT)
         if not artifact:
             return _NEVER
         if self.quality == GOOD:
-            deadline = self._quality_since + _CLEAR_S * self._rate
+            deadline = self._cleared_at + _CLEAR_S * self._rate
             if now < deadline:
                 return deadline
-            reporter.end(kinds.POOR_SIGNAL, self._quality_since)
-            reporter.end(kinds.ARTIFACT, self._quality_since)
+            reporter.end(kinds.POOR_SIGNAL, self._cleared_at)
+            reporter.end(kinds.ARTIFACT, self._cleared_at)
             return _NEVER
         deadline = artifact.start + _POOR_SIGNAL_S * self._rate + 1
         if now < deadline:

@@ -7,8 +7,11 @@ if TYPE_CHECKING:
 
 
 class Switch:
-    def __init__(self, limits: tuple[int, int, int, int]) -> None:
-        """The limits are in log-odds: what is neutral, the most that one judgement counts, and the sums to switch on and off."""
+    def __init__(self, limits: tuple[tuple[int, int, int], ...]) -> None:
+        """There are limits for switching on, and for switching off.
+
+        Each has the log-odds that are neutral, the most that one judgement may count, and the sum that is enough.
+        """
         self.on = False
         self.since: Any = None  # the mark of the first judgement that led to the present verdict
         self.doubt = 0  # the evidence against the verdict
@@ -17,12 +20,12 @@ class Switch:
 
     def add(self, odds: int, mark: "Any") -> bool:
         """Returns whether the verdict has changed."""
-        neutral, most, to_switch_on, to_switch_off = self._limits
+        neutral, most, enough = self._limits[self.on]
         if not self.doubt:
             self._doubted_since = mark
         against = neutral - odds if self.on else odds - neutral
         self.doubt = max(0, self.doubt + max(-most, min(against, most)))
-        if self.doubt < (to_switch_off if self.on else to_switch_on):
+        if self.doubt < enough:
             return False
         self.on = not self.on
         self.since = self._doubted_since

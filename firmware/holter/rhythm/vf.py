@@ -10,6 +10,7 @@ from holter.rhythm.waveform import Waveform
 from holter.samples import FRAMES_PER_SECOND
 
 _WINDOW_S = const(4)
+_SWITCH = ((-64, 200, 600), (-100, 200, 800))
 _CERTAINLY_NOT = const(-1000)
 _LONGEST_BLIND_S = const(10)  # an episode ends after this long without a signal
 
@@ -23,7 +24,7 @@ class VfDetector:
         self._time = start
         self._waveform = Waveform(rate)
         self._network = Network(*weights.VF)
-        self._switch = Switch(weights.VF_SWITCH)
+        self._switch = Switch(_SWITCH)
         self._frames = 0
         self._missing = 0
         self._unseen_s = _WINDOW_S  # judgements to pass over, until an outage has left the window

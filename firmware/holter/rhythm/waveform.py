@@ -19,7 +19,7 @@ _LEVEL_MASK = const(0x0FFF)  # these two repeat holter.samples, for the kernel
 _MISSING = const(0x3000)
 
 _SMALLEST = const(224)  # 0.035 mV on average, in the filter's steps. Anything less is asystole.
-_SPIKIEST = const(150)  # samples at rest in the slope: beyond this the other measures are not worth their cycles
+_SPIKIEST = const(132)  # samples at rest in the slope: beyond this the other measures are not worth their cycles
 
 # Slots of the state
 _DELAYED = const(0)  # the last eight samples
@@ -156,8 +156,9 @@ def _count_swings(work: ptr16, margin: int, sums: ptr32) -> int:
 
 @micropython.viper
 def _correlate(work: ptr16, lag: int) -> int:
+    """Every other sample is enough."""
     total = 0
-    for i in range(lag, _WINDOW):
+    for i in range(lag, _WINDOW, 2):
         total += (work[i] - _MIDDLE) * (work[i - lag] - _MIDDLE)
     return total
 
@@ -211,7 +212,7 @@ class Waveform:
         return total // _WINDOW * greatest // _PEAK
 
     def _correlations(self, at: int, lags: tuple[int, ...]) -> None:
-        unit = (self._sums[_POWER] >> 7) + 1
+        unit = (self._sums[_POWER] >> 8) + 1
         for lag in lags:
             self._measures[at] = _correlate(self._work, lag) // unit
             at += 1
