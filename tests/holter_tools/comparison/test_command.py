@@ -49,3 +49,12 @@ def test_the_thesis_is_not_offered_for_another_method(folder):
     result = compare(folder, "--thesis", "--method", "slope")
     assert result.exit_code == 2
     assert "only about the bedside method" in result.output
+
+
+def test_the_bedside_method_keeps_its_figures_beside_the_thesis(database):
+    """These eight records hold three fifths of the database's PVCs."""
+    table = rows(compare(database("mitdb"), "--thesis", "--records", "105,106,200,203,208,214,223,233"))
+    qrs, qrs_thesis, pvc, pvc_thesis, _, _, segments_per_s, error_uv = table["Gross"]
+    assert (qrs_thesis, pvc_thesis, table["203"][1]) == ("99.61 / 99.23", "84.34 / 97.38", "98.50 / 98.73")
+    assert np.all(np.greater_equal(figures(qrs, pvc), [99.55, 99.4, 85.0, 97.0])), table["Gross"]
+    assert figures(segments_per_s, error_uv) == pytest.approx([22.1, 54.5], abs=0.5)
