@@ -9,8 +9,11 @@ from holter_tools.link.wording import describe_length, describe_study
 def command(connect: Connect) -> None:
     """End the study. It stays on the recorder until the next one begins."""
     with connect() as client:
-        recording = client.status()["recording"]
+        before = client.status()
+        recording = before["recording"]
         if recording:
+            if not before["clock_set"]:
+                client.set_clock()  # the last chance to date what was recorded since power-on
             client.stop()
         status = client.status()
     click.echo(f"Ended {describe_study(status)} after {describe_length(status)}." if recording else "Not recording.")

@@ -49,6 +49,15 @@ def test_a_study_is_started_watched_stopped_downloaded_and_only_then_replaced(be
     assert json.loads(holter("status", "--json"))["patient_id"] == "next"
 
 
+def test_stopping_dates_a_study_whose_clock_was_never_set(bench, holter, tmp_path):
+    bench.start_study()
+    bench.run(2)
+    assert "not set" in holter("status")
+    holter("stop")
+    holter("download", "--out", tmp_path, "--no-report")
+    assert load_study(tmp_path).clock.wall_time(0) is not None
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
