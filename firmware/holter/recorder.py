@@ -171,7 +171,10 @@ class Recorder:
             self._frame_in_ms = sampler.wait_ms()
             if self._frame_in_ms:
                 break
-        self._writing = self.monitor.study is not None and self.storage.busy
+        try:
+            self._writing = self.monitor.study is not None and self.storage.busy
+        except Exception as error:
+            self.faults.note("storage", error)
 
     def _each_second(self) -> None:
         self._uptime_s += 1

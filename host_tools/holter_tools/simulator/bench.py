@@ -1,7 +1,7 @@
 """Runs the firmware on the simulated board, and does to it what a wearer, a host or bad luck would."""
 
 from collections.abc import Callable, Iterable
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -30,6 +30,7 @@ class Bench:
         self.off_s = 2.0  # how long a power cut lasts
         self.client = Client(HostPort(self.circuit.uart, self.circuit.clock, self.step))
         self._booted = False
+        self._began: datetime | None = None
         self.step()
 
     @property
@@ -48,6 +49,7 @@ class Bench:
     def start_study(self, patient_id: str = "", when: datetime | None = None) -> None:
         """Plays the signal from its beginning as the study starts. Without `when`, the board's clock stays unset."""
         self.circuit.leads.rewind_at_start = True
+        self._began = when
         if when:
             self.client.start(patient_id, when=when)
         else:
@@ -77,7 +79,10 @@ class Bench:
 
     def collect(self, folder: Path, show_progress: bool = False) -> None:
         """Stops the study, and downloads it over the UART."""
-        if self.recorder.monitor.study:
+        status = self.client.status()
+        if status["recording"]:
+            if self._began and not status["clock_set"]:  # it dates all since the last power cut
+                self.client.set_clock(self._began + timedelta(seconds=self.time_s))
             self.client.stop()
         download(self.client, folder, show_progress)
 

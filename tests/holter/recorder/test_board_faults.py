@@ -54,6 +54,12 @@ def test_flash_stalls_leave_time_right_and_raise_no_alarm(sampling, erase_ms, tm
     assert set(saved) <= {"couplet"}
 
 
+def test_a_write_in_the_middle_of_a_run_neither_splits_nor_silences_it(tmp_path):
+    bench = started(Patient(rate=80).sinus(42).beats("VVNNNNN").vt(10).sinus(6), sampling="timer-drop")
+    runs = [event for event in finished(bench, tmp_path).events if event.name == "long_fast_run"]
+    assert (runs[-1].beats, runs[0].held) == (10, False)
+
+
 @pytest.mark.parametrize("sampling", ["dma", "timer-drop"])
 def test_a_long_garbage_collection_is_absorbed_or_marked(sampling, calm_beats, tmp_path):
     bench = started(CALM, sampling=sampling)
@@ -160,6 +166,7 @@ def test_many_reboots_only_add_to_the_study(tmp_path):
     assert np.all(np.diff(study.beats.time) > 0) and len(study.beats) > 25
     assert not event_names(study) & FALSE_ALARMS
     assert study.clock.wall_time(0) == MORNING
+    assert study.clock.wall_time(study.length) > MORNING + timedelta(seconds=50)
     assert study.clock.wall_time(study.clock.power_cuts[2]) is None
 
 
