@@ -45,6 +45,7 @@ def command(
       merge TARGET FAMILY     it has the same shape as that family
       noise TARGET            these are not beats
       timing TARGET           these are beats, but their shape is spoilt
+      artifact BEAT           the interval before it is artifact, and no pause
 
     Edits go into DIR/review.json. The recorder's files are never changed.
     """

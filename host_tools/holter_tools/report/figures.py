@@ -65,7 +65,7 @@ _HISTOGRAM_PLACES = [
     [*FEATURE_NAMES[:4]],
     [*FEATURE_NAMES[4:], "."],
 ]
-_TREND_ROWS = (("Heart rate", 200), ("PVCs/min", 60), ("SVPBs/min", 60), ("V run", LONGEST_RUN))
+_TREND_ROWS = (("Heart rate", 200), ("PVCs", 80), ("SVPBs", 80), ("V run", LONGEST_RUN))
 
 
 def figures(content: Content) -> dict[str, str]:
@@ -145,7 +145,7 @@ def _latest_trends(content: Content) -> Figure | None:
         _trend_column(list(column), np.array(points, float), step)
         start = points[0][0]
         column[0].set(title=duration(count * step / rate), xlim=(start, start + count * step))
-        ticks = [content.times.next_minute(start + count * step * share // 8) for share in (1, 4, 7)]
+        ticks = content.times.round_times(start, start + count * step * 15 // 16, count * epochs * EPOCH_S // 3)
         column[-1].set_xticks(ticks, [content.times.minute(tick) for tick in ticks])
     for axes, (title, top) in zip(grid[:, 0], _TREND_ROWS, strict=True):
         axes.set(ylabel=title, ylim=(0, top), yticks=(top // 2, top) if top > LONGEST_RUN else (top,))

@@ -48,8 +48,8 @@ def notices(reviewed: Reviewed, times: Times) -> list[Notice]:
     if study.length - sum(stop - start for start, stop in study.logged) > 60 * study.rate:
         found.append(
             Notice(
-                f"Single beats are on record for {total(list(study.logged))} of the study, and in the strips. "
-                "The RR overview, the families and the variability cover only those."
+                f"The beat log covers {total(list(study.logged))} of the study. "
+                "Outside it, the RR overview and the families have only the beats of the strips."
             )
         )
     found += map(Notice, study.clock.statements())

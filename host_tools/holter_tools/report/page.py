@@ -11,6 +11,7 @@ from holter.beats.records import NO_FAMILY
 from holter_tools.report import diary, families, paper, tables, tiles, variability, words
 from holter_tools.report.content import Content
 from holter_tools.report.figures import figures
+from holter_tools.report.strips import Strip
 from holter_tools.report.timeline import chart_data
 
 _Item = TypeVar("_Item")
@@ -43,7 +44,7 @@ def render(content: Content, facts: dict[str, Any]) -> str:
     strips = content.strips.choose()
     shown = [family for family in content.families if family.number != NO_FAMILY][:MOST_FAMILIES]
     unmatched = [family for family in content.families if family.number == NO_FAMILY]
-    gravest = sorted(content.events.all, key=lambda event: words.RANKS[event.kind])[:MOST_EVENTS]
+    listed = sorted(content.events.all, key=lambda event: words.RANKS[event.kind])[:MOST_EVENTS]
 
     def by_day(items: Iterable[_Item], time: Callable[[Any], int] = lambda item: item.start) -> list[Any]:
         return [(day, list(group)) for day, group in groupby(items, lambda item: times.day(time(item)))]
@@ -56,11 +57,9 @@ def render(content: Content, facts: dict[str, Any]) -> str:
         version=__version__,
         tiles=first_screen,
         findings=tiles.findings(content),
+        gravest=min((strip for strip in strips if strip.is_highlight), key=_rank, default=None),
         strips=strips,
-        strip_kinds=sorted(
-            {strip.episode.kind for strip in strips},
-            key=lambda kind: words.RANKS.get(kind, len(words.ARRHYTHMIAS) - 0.5),
-        ),
+        strip_kinds=list(dict.fromkeys(strip.episode.kind for strip in sorted(strips, key=_rank))),
         rows=lambda start, stop: paper.rows(study, start, stop),
         paper=paper,
         cards=[(family, families.shape(study, family.rows)) for family in shown],
@@ -71,9 +70,14 @@ def render(content: Content, facts: dict[str, Any]) -> str:
         diary=diary,
         hours=by_day(content.summaries.hours),
         ten_minutes=by_day(content.summaries.ten_minutes),
-        log=by_day(sorted(gravest, key=lambda event: event.start)),
-        unlisted_events=len(content.events.all) - len(gravest),
+        log=by_day(sorted(listed, key=lambda event: event.start)),
+        unlisted_events=len(content.events.all) - len(listed),
         detail=lambda event: words.event_detail(event, study.rate),
         label_names=dict(zip("NSVQ", words.LABEL_NAMES, strict=True)),
         charts=chart_data(content, shown + unmatched),
     )
+
+
+def _rank(strip: Strip) -> float:
+    """The wearer's own strips come between the arrhythmias and the lesser events."""
+    return words.RANKS.get(strip.episode.kind, len(words.ARRHYTHMIAS) - 0.5)

@@ -20,6 +20,7 @@ TALLEST_MM = 70
 
 
 class Mark(NamedTuple):
+    time: int
     x_mm: float
     symbol: str
     rr_ms: int  # since the beat before; 0 if that is not an RR interval
@@ -103,5 +104,5 @@ def _marks(study: Study, start: int, stop: int) -> list[Mark]:
         middle = (max(before, start) + time) / 2
         x_mm, rr_x_mm = (round((at - start) * mm_per_sample, 1) for at in (time, middle))
         # The figure needs room between the two labels.
-        marks.append(Mark(x_mm, SYMBOLS[beats.label[index]], rr_ms if x_mm - rr_x_mm > 4.1 else 0, rr_x_mm))
+        marks.append(Mark(time, x_mm, SYMBOLS[beats.label[index]], rr_ms if x_mm - rr_x_mm > 4.1 else 0, rr_x_mm))
     return marks

@@ -39,6 +39,18 @@ class Strip:
         start = self.event.start if self.event else episode.time
         return min(max(start, episode.start), episode.stop)
 
+    def excerpt(self, length: int) -> tuple[int, int]:
+        """At most `length` samples, from a little before the event begins."""
+        start = max(min(self.time - length // 4, self.episode.stop - length), self.episode.start)
+        return start, min(start + length, self.episode.stop)
+
+    @property
+    def extent(self) -> tuple[int, int] | None:
+        """The part of it to point out."""
+        if self.event and self.group != "rate" and not self.withdrawn:
+            return self.event.start, self.episode.stop if self.event.end == kinds.ONGOING else self.event.end
+        return None
+
 
 class Strips:
     def __init__(self, study: Study, events: EventIndex, withdrawn: Collection[Episode] = ()) -> None:
@@ -118,5 +130,6 @@ def _distance(event: Event, time: int) -> int:
     return max(event.start - time, time - event.time, 0)
 
 
-def _extremity(strip: Strip) -> tuple[int, int]:
-    return (strip.event.beats if strip.event else 0), strip.episode.magnitude
+def _extremity(strip: Strip) -> tuple[int, int, int]:
+    """Of equals the last is taken, since the first may be from before the wearer's normal beat was learned."""
+    return (strip.event.beats if strip.event else 0), strip.episode.magnitude, strip.episode.time

@@ -143,11 +143,13 @@ class Times:
     def minute(self, time: int) -> str:
         return self.second(time)[:-3]
 
-    def next_minute(self, time: int) -> int:
-        """The first sample after the minute has turned."""
-        rate, wall = self._clock.rate, self.wall(time)
-        second = wall.second + wall.microsecond / 1e6 if wall else time / rate % 60
-        return time + round((60 - second) * rate) + 1
+    def round_times(self, start: int, stop: int, step_s: int) -> range:
+        """The samples just after each whole `step_s` of the day."""
+        rate, wall = self._clock.rate, self.wall(start)
+        second = (
+            (wall - wall.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds() if wall else start / rate
+        )
+        return range(start + round(-second % step_s * rate) + 1, stop, step_s * rate)
 
     def moment(self, time: int) -> str:
         """With the date, unless it goes without saying."""

@@ -19,12 +19,14 @@ RELABEL = "relabel"
 MERGE = "merge"
 NOISE = "noise"
 TIMING = "timing"
+ARTIFACT = "artifact"
 FORMS = {
     CONFIRM: "confirm TARGET",
     RELABEL: "relabel TARGET N|S|V|Q",
     MERGE: "merge TARGET FAMILY",
     NOISE: "noise TARGET",
     TIMING: "timing TARGET",
+    ARTIFACT: "artifact BEAT",
 }
 
 
@@ -60,6 +62,8 @@ class Edit:
         if len(words) != FORMS[action].count(" "):
             raise malformed
         target = Target.parse(words[0])
+        if action == ARTIFACT and target.is_family:
+            raise malformed
         if action == RELABEL:
             if words[1].upper() not in tuple(SYMBOLS):
                 raise malformed

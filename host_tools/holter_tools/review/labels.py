@@ -25,6 +25,7 @@ class Labels:
         self.label = study.beats.label.copy()
         self.family = study.beats.family.copy()
         self.kept = np.ones(len(study.beats), bool)
+        self.after_artifact = np.zeros(len(study.beats), bool)
         self.seen = np.zeros(len(study.beats), bool)  # some edit has been about it
         for edit in made:
             # A stored edit may find no beats, if their record has since been damaged.
@@ -56,7 +57,9 @@ class Labels:
     def changed_times(self) -> NDArray[np.int64]:
         """Of the beats that would now be counted differently."""
         beats = self._study.beats
-        return beats.time[~self.kept | (self.label != beats.label) | (self.family != beats.family)]
+        return beats.time[
+            ~self.kept | self.after_artifact | (self.label != beats.label) | (self.family != beats.family)
+        ]
 
     def study(self) -> Study:
         """With the beats and the signal's quality revised, and nothing counted again."""
@@ -64,7 +67,7 @@ class Labels:
         beats = study.beats
         rows = np.flatnonzero(kept)
         # An interval that spans rejected beats is unbroken only if each of its parts was.
-        follows = np.diff(np.cumsum(~beats.follows)[rows], prepend=-1) == 0
+        follows = np.diff(np.cumsum(~beats.follows | self.after_artifact)[rows], prepend=-1) == 0
         time = beats.time[rows]
         doubtful = [
             index for index in np.flatnonzero(follows & (np.diff(rows, prepend=0) > 1)) if self._is_long(rows, index)
@@ -82,6 +85,8 @@ class Labels:
             self._merge(rows, edit.argument)
         elif edit.action == edits.NOISE:
             self.kept[rows] = False
+        elif edit.action == edits.ARTIFACT:
+            self.after_artifact[rows] = True
         elif edit.action == edits.TIMING:
             self.label[rows] = UNKNOWN
             self.family[rows] = NO_FAMILY
@@ -105,9 +110,9 @@ class Labels:
         return not untouched or intervals[index - 1 - low] > _LONGEST_BRIDGE * untouched[len(untouched) // 2]
 
     def _noise_spans(self, revised: Beats) -> list[tuple[int, int]]:
-        """The stretches between kept beats that lost a beat and have no interval: they must never become pauses."""
+        """The intervals that the edits have made unknown, which must never become pauses."""
         margin = _MARGIN_MS * self._study.rate // 1000
-        following = np.unique(np.searchsorted(revised.time, self._study.beats.time[~self.kept]))
+        following = np.unique(np.searchsorted(revised.time, self._study.beats.time[~self.kept | self.after_artifact]))
         following = following[~np.append(revised.follows, False)[following]]
         corners = np.concatenate([[-margin], revised.time, [self._study.length + margin]])
         starts, stops = corners[following], corners[following + 1]

@@ -22,9 +22,9 @@ from holter_tools.summaries import EXTREMES, Histogram, Summaries, gather
 from holter_tools.summaries.events import EventIndex, occurrences
 from holter_tools.summaries.replay import Replay
 
-_FROM_WAVEFORM = (kinds.QRS_WIDENING, kinds.ASYSTOLE, kinds.VF)  # no label bears on these
+_FROM_WAVEFORM = (kinds.QRS_WIDENING, kinds.ASYSTOLE, kinds.VF)  # stored beats cannot show these
 _FROM_LABELS = (*kinds.RUNS, kinds.COUPLET, kinds.ISOLATED_PVC, kinds.ISOLATED_SVPB, kinds.SVT, kinds.BIGEMINY)
-_IN_FRAGMENTS = (*_FROM_LABELS, kinds.TRIGEMINY, kinds.R_ON_T, kinds.MULTIFORM, kinds.ANOMALOUS_RUN, kinds.PAUSE)
+_IN_FRAGMENTS = (*_FROM_LABELS, kinds.TRIGEMINY, kinds.R_ON_T, kinds.ANOMALOUS_RUN, kinds.PAUSE)
 _COUNTS = ("analysable_s", "noise_s", "beats", "v_beats", "s_beats", "q_beats")
 _COUNTS += ("isolated_v", "isolated_s", "couplets", "runs", "pauses")
 
@@ -51,6 +51,7 @@ def recount(study: Study, edits: list[Edit]) -> Reviewed:
     labels = Labels(study, edits)
     changed = labels.changed_times()
     counter = _Recount(study, labels.study(), summaries, changed)
+    counter.reject_asystoles(study.beats.time[labels.after_artifact].tolist())
     for stretch in _stretches(study):
         whole = counter.replace_hours(stretch)
         counter.correct_hours(Span(stretch.start, whole.start))
@@ -68,6 +69,17 @@ class _Recount:
         self._changed = changed
         self._hours = {hour.end: hour for hour in summaries.hours}
         self._events = list(before.events)
+
+    def reject_asystoles(self, beats: list[int]) -> None:
+        """Takes the beats that, by the operator's word, ended a stretch of artifact."""
+        recorded = EventIndex(self._events)
+        for event in {event for time in beats for event in recorded.during(kinds.ASYSTOLE, time - 1, time - 1)}:
+            self._events = [other for other in self._events if (other.kind, other.start) != (event.kind, event.start)]
+            self.withdrawn.update(strip for strip in self._before.episodes if _shown(strip, EventIndex([event])))
+            counted = [hour for hour in self._hours.values() if hour.end > event.start and hour.tail[event.kind]]
+            for hour in counted[:1]:
+                tail = [count - (kind == event.kind) for kind, count in enumerate(hour.tail)]
+                self._hours[hour.end] = Hour(*hour.as_dict().values(), *tail)
 
     def replace_hours(self, stretch: Span) -> Span:
         """Returns the span of the hours that lie wholly in the stretch."""
@@ -140,6 +152,7 @@ class _Recount:
         for old in recorded:
             new = fresh.get((old.start, old.end), old)
             tail = [old.tail[kind] if kind in _FROM_WAVEFORM else count for kind, count in enumerate(new.tail)]
+            tail[kinds.MULTIFORM] = min(tail[kinds.MULTIFORM], old.tail[kinds.MULTIFORM])
             self._hours[old.end] = Hour(*{**new.as_dict(), "battery_mv": old.battery_mv}.values(), *tail)
 
     def _take_events(self, span: Span, replay: Replay) -> None:
@@ -149,7 +162,9 @@ class _Recount:
             return span.start <= event.start < span.stop and event.kind not in _FROM_WAVEFORM
 
         every = EventIndex(replay.events)
-        logged = dict.fromkeys(replay.logged)
+        # Families alone overstate how often the form changes, so review can only take those events away.
+        multiform = {event.start for event in self._events if event.kind == kinds.MULTIFORM}
+        logged = {event: None for event in replay.logged if event.kind != kinds.MULTIFORM or event.start in multiform}
         for episode in self._episodes(span):
             shown = _shown(episode, every)
             if shown:

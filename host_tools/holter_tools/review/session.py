@@ -14,6 +14,8 @@ from holter_tools.review.labels import Labels
 from holter_tools.study import Study
 
 _COMPARED_FAMILIES = 12
+_SHORTEST_PAUSE_S = 2
+_MOST_PAUSES = 20
 _ALIKE = 0.7  # the least correlation that is worth a mention
 
 
@@ -51,9 +53,23 @@ class Session:
         labels = self.labels
         return np.flatnonzero(labels.kept & (labels.family == NO_FAMILY) & (self.study.beats.family == NO_FAMILY))
 
+    def pauses(self) -> Rows:
+        """The beats that end the longest intervals, longest first, if there is signal to show."""
+        beats = self.study.beats
+        samples = np.diff(beats.time, prepend=0) * beats.follows
+        rows = np.flatnonzero(self.labels.kept & (samples >= _SHORTEST_PAUSE_S * self.study.rate))
+        rows = families.in_view(self.study, rows)
+        return rows[np.argsort(-samples[rows], kind="stable")[:_MOST_PAUSES]]
+
+    def interval_s(self, row: int) -> float:
+        """The one that ends at a beat, or 0 if it is not known."""
+        beats = self.study.beats
+        return int(beats.time[row] - beats.time[row - 1]) / self.study.rate if beats.follows[row] else 0
+
     def targets(self) -> list[Target]:
-        """All that there is to look at: each family, and then each unmatched beat whose signal was kept."""
-        times = self.study.beats.time[families.in_view(self.study, self.unmatched())].tolist()
+        """All that there is to look at: each family, the longest pauses, and each unmatched beat that can be shown."""
+        rows = [*self.pauses().tolist(), *families.in_view(self.study, self.unmatched()).tolist()]
+        times = self.study.beats.time[list(dict.fromkeys(rows))].tolist()
         return [*(Target(True, family.number) for family in self.families()), *(Target(False, time) for time in times)]
 
     def is_reviewed(self, target: Target) -> bool:
@@ -105,6 +121,14 @@ class Session:
                     "reviewed": bool(labels.seen[row]),
                 }
                 for row in unmatched.tolist()
+            ],
+            "pauses": [
+                {
+                    "target": f"B{study.beats.time[row]}",
+                    "seconds": round(self.interval_s(row), 3),
+                    "reviewed": bool(labels.seen[row]),
+                }
+                for row in self.pauses().tolist()
             ],
             "edits": [str(edit) for edit in self.history.edits],
         }

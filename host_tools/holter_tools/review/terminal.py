@@ -29,11 +29,13 @@ _KEYS = {
     "m": "merge {target} {rest}",
     "x": "noise {target}",
     "t": "timing {target}",
+    "a": "artifact {target}",
 }
 _HELP = (
     "c confirm | n, s, v relabel | m F2 merge into F2 | x noise | t timing only\n"
     "Enter next | b back | e other example | g F3 go | l list | u undo | q quit"
 )
+_BEAT_HELP = "a the interval before it is artifact, and no pause\n"
 
 
 def print_listing(console: Console, session: Session) -> None:
@@ -48,6 +50,9 @@ def print_listing(console: Console, session: Session) -> None:
     line = f"{counted(len(listing['unmatched']), 'unmatched beat')}, {len(shown):,} with signal to show"
     more = " and more, which --json lists" if len(shown) > _LISTED_BEATS else ""
     console.print(line + (": " + ", ".join(shown[:_LISTED_BEATS]) if shown else "") + more + ".")
+    if listing["pauses"]:
+        pauses = (f"{pause['target']} ({pause['seconds']:.2f} s)" for pause in listing["pauses"])
+        console.print("Beats that end a pause: " + ", ".join(pauses) + ".")
     if listing["edits"]:
         console.print("Edits: " + "; ".join(listing["edits"]) + ".")
 
@@ -57,6 +62,8 @@ def print_target(console: Console, session: Session, target: Target, example: in
     counts = np.bincount(session.labels.label[rows], minlength=len(SYMBOLS)).tolist()
     labelled = ", ".join(f"{count:,} {symbol}" for symbol, count in zip(SYMBOLS, counts, strict=True) if count)
     about = f"Family {target}: {labelled}" if target.is_family else f"Beat {target}: {labelled[-1]}"
+    if not target.is_family and (seconds := session.interval_s(rows[0])):
+        about += f", after {seconds:.2f} s"
     if nearest := session.nearest(target):
         about += f"   most like {nearest[0]} (correlation {nearest[1]:.2f})"
     console.print(about + ("   reviewed" if session.is_reviewed(target) else ""), style="bold")
@@ -81,7 +88,7 @@ def converse(console: Console, session: Session) -> None:
         if place < len(queue):
             console.rule(f"{place + 1} of {len(queue)}")
             print_target(console, session, queue[place], example)
-            console.print(_HELP, style="dim")
+            console.print(_HELP if queue[place].is_family else _BEAT_HELP + _HELP, style="dim")
         else:
             console.print("That was the last. Press Enter to finish, b to go back or u to undo.")
         try:
@@ -139,7 +146,8 @@ def _print_trace(console: Console, session: Session, time: int) -> str:
     study, columns = session.study, console.width
     start, stop = next(span for span in study.signal.spans if span[0] <= time < span[1])
     reach = max(columns * study.rate // (2 * _COLUMNS_PER_S), CONTEXT_S * study.rate)
-    start, stop = max(start, time - reach), min(stop, time + reach + 1)
+    interval = round(session.interval_s(int(np.searchsorted(study.beats.time, time))) * study.rate)
+    start, stop = max(start, time - max(reach, interval + study.rate // 4)), min(stop, time + reach + 1)
     millivolts = study.signal.millivolts(start, stop)
     known = np.flatnonzero(~np.isnan(millivolts))
     low, high = (millivolts[known].min(), millivolts[known].max()) if known.size else (0, 0)

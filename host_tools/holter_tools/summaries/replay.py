@@ -15,12 +15,14 @@ from holter.settings import Settings, names
 from holter.summary.records import Hour, Record, TenMinutes
 from holter.summary.summariser import Summariser
 from holter.summary.trends import SPANS
+from holter_tools.accelerate import accelerate
 from holter_tools.study import Span, Study
 from holter_tools.summaries.events import occurrences
 
 Point = tuple[int, ...]  # of a trend, as holter.summary.trends.read_points gives it
 Item = Beat | Quality | Event
 
+_WORTH_COMPILING = 20_000  # beats
 _time = attrgetter("time")
 
 
@@ -39,6 +41,8 @@ class Replay:
     def __init__(self, study: Study, span: Span, hour_ends: Iterable[int] = ()) -> None:
         self.events: list[Event] = []
         self.logged: list[Event] = []  # those that the alarm processor lets into the log
+        if np.diff(np.searchsorted(study.beats.time, span)) > _WORTH_COMPILING:
+            accelerate()
         self._study = study
         self._records: list[Record] = []
         self._settings = settings_at(study, span.start)

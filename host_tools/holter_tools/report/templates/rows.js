@@ -103,7 +103,7 @@ async function trendRows(data, view) {
   const fastest = Math.max(...data.hours.map((hour) => hour[4] ?? 0));
   return [
     markRow("Diary", marks("symptom", "dose", "activity")),
-    row("Heart rate", "bpm", "bpm", 150, [120, 160, 200, 240, 280].filter((top) => top >= fastest), heartRate),
+    row("Heart rate", "bpm", "bpm", 150, [120, 160, 200, 240, 280].filter((top) => top >= fastest + 10), heartRate),
     markRow("V episodes", marks("ventricular")),
     markRow("AF and SVT", marks("af", "supraventricular")),
     markRow("Pauses, rates", marks("pause", "rate")),

@@ -1,0 +1,113 @@
+"""Measures the report of a 14-day study.
+
+    python -m benchmarks.report FOLDER [DAYS]
+
+The study is made once, in FOLDER, by playing ten-minute scenes of the scripted patient with their true labels through
+the firmware's rhythm rules, summaries and storage. It is the largest that a recorder can give: no strip is ever
+dropped, and an SD card keeps every sample and every beat. `without-card` is the same study as daily downloads would
+leave it, and `one-download` has only the last two days of the beat log.
+"""
+
+import random
+import resource
+import shutil
+import subprocess
+import sys
+import time
+from array import array
+from collections import deque
+from functools import cache
+from pathlib import Path
+
+from holter.beats.records import Beat, Quality
+from holter.board import Files
+from holter.patient.diary import DOSE, INTERVIEW, SYMPTOM, Entry
+from holter.storage import codec, records
+from holter_tools.accelerate import accelerate
+from holter_tools.simulator.patient import Patient
+from tests.support.browser import chromium, open_report
+from tests.support.labelled import RATE, START, Recording, true_records
+
+SCENE_S = 600
+BLOCK = codec.BLOCK_SECONDS * RATE
+SCENES = {
+    "quiet": lambda patient: patient,
+    "ectopy": lambda patient: patient.repeat("N" * 17 + "V" + "N" * 23 + "SNNNNW", 300).beats("NVVN").bigeminy(20),
+    "run": lambda patient: patient.beats("NNA").sinus(30).vt(9, 165).sinus(60).svt(12).sinus(30).vt(3, 190),
+    "pause": lambda patient: patient.pause(2.9),
+    "af": lambda patient: patient.af(520, 110),
+    "off": lambda patient: patient.noise(30, "motion").lead_off(400),
+}
+
+
+@cache
+def scene(name: str, bpm: int) -> tuple[list[bytes], list[Beat | Quality]]:
+    patient = SCENES[name](Patient(seed=bpm, rate=bpm, hrv=0.04).sinus(30))
+    patient.sinus(SCENE_S + 2 - patient.time_s)
+    samples = patient.samples(RATE)
+    blocks = (array("h", samples[at : at + BLOCK].tobytes()) for at in range(0, SCENE_S * RATE, BLOCK))
+    found = sorted((item for item in true_records(patient) if item.time < SCENE_S * RATE), key=lambda item: item.time)
+    return [records.payload_of(codec.encode(block, BLOCK, 0)) for block in blocks], found
+
+
+def wear(folder: Path, days: int) -> None:
+    folder.mkdir(parents=True)
+    recording = Recording(folder, "Fortnight", mount_card=lambda: Files(str(folder)))
+    store, chance = recording.store, random.Random(1)
+    for number in range(days * 86400 // SCENE_S):
+        hour = (START.hour + number // 6) % 24
+        name = "af" if number % 400 in range(100, 115) else chance.choices(list(SCENES), (60, 36, 2, 1, 0, 1))[0]
+        payloads, played = scene(name, chance.choice((56, 62) if hour < 7 else (72, 84, 84, 104)))
+        start = store.time
+        found = deque(
+            Quality(start + item.time, item.state)
+            if isinstance(item, Quality)
+            else Beat(start + item.time, item.label, item.features, item.family)
+            for item in played
+        )
+        for index, payload in enumerate(payloads):
+            # Blocks go in ready packed, which is a hundred times quicker than frames.
+            block = records.pack(records.SAMPLES, store.time, payload)
+            store.time = store._capture.blocks.time = store.time + BLOCK
+            store._capture.add_block(block)
+            recording.take(found)
+            if index == 40 and name in ("run", "pause") and chance.random() < 0.4:
+                recording.study.note(Entry(SYMPTOM, store.time))
+                recording.study.note(Entry(INTERVIEW, store.time, answers=[("symptom", "Dizzy")]))
+        if number % 72 == 0:
+            recording.study.note(Entry(DOSE, store.time, answers=[("dose", "Usual dose")]))
+    recording.stop()
+
+
+def make(root: Path, days: int) -> None:
+    accelerate()
+    wear(root / "with-card", days)
+    for name in ("without-card", "one-download"):
+        shutil.copytree(root / "with-card" / "records", root / name / "records")
+    logs = sorted((root / "one-download" / "records").glob("beats-*"))
+    for path in logs[: len(logs) * max(days - 2, 0) // days]:
+        path.unlink()
+
+
+def measure(folder: Path, *arguments: str) -> None:
+    used_s, began = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime, time.perf_counter()
+    subprocess.run([Path(sys.executable).with_name("holter"), *arguments], check=True, capture_output=True)
+    used_s, wall_s = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - used_s, time.perf_counter() - began
+    size_mb = (folder / "report.html").stat().st_size / 1e6
+    print(f"{folder.name:14} {arguments[0]}: {used_s:5.1f} s of CPU, {wall_s:5.1f} s in all, {size_mb:4.1f} MB")
+
+
+def main(root: Path, days: int = 14) -> None:
+    if not root.exists():
+        make(root, days)
+    for folder in sorted(root.iterdir()):
+        (folder / "review.json").unlink(missing_ok=True)
+        measure(folder, "report", str(folder))
+        with chromium() as browser:
+            page = open_report(browser, folder)
+            print(f"{'':14} charts drawn {page.evaluate('performance.now()') / 1000:.1f} s after opening")
+        measure(folder, "review", str(folder), "--edit", "merge F3 F1")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), *map(int, sys.argv[2:]))

@@ -1,0 +1,185 @@
+"""The report as its reader meets it, in Chromium with no network."""
+
+import re
+
+import pytest
+
+from tests.support import eventful
+from tests.support.browser import chromium, open_report
+from tests.support.labelled import RATE
+
+PIXELS_PER_MM = 96 / 25.4
+TILES = ("wear", "analysable", "mean", "min_bpm", "max_bpm", "v", "s", "af")
+TILES += ("longest_pause_ms", "longest_run", "fastest_run_bpm")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def shared_page(browser, folder):
+    return open_report(browser, folder)
+
+
+@pytest.fixture
+def page(shared_page):
+    shared_page.emulate_media(media="screen")
+    shared_page.evaluate(
+        """() => {
+            document.querySelector(".filter button").click();
+            document.querySelector(".zoom button:nth-last-child(2)").click();
+            location.hash = "summary";
+            scrollTo(0, 0);
+            return new Promise(requestAnimationFrame);
+        }"""
+    )
+    yield shared_page
+    assert shared_page.problems == []
+
+
+def view(page, chart="trend-chart"):
+    page.evaluate("new Promise(requestAnimationFrame)")
+    return [float(number) for number in page.get_attribute(f"#{chart}", "data-view").split()]
+
+
+def place(page, seconds, down, chart="trend-chart"):
+    """Where a time lies on the screen, `down` pixels below the top of a chart."""
+    page.locator(f"#{chart}").evaluate("(canvas) => canvas.scrollIntoView()")
+    box, (start, span) = page.locator(f"#{chart}").bounding_box(), view(page, chart)
+    return box["x"] + 118 + (box["width"] - 128) * (seconds - start) / span, box["y"] + down
+
+
+def test_the_first_screen_holds_every_headline_figure(page):
+    for key in TILES:
+        box = page.locator(f"#tile-{key}").bounding_box()
+        assert box["y"] + box["height"] < 720
+    assert page.inner_text("#tile-longest_pause_ms b") == "3.00 s"
+    assert page.evaluate("document.documentElement.scrollWidth") <= 1280
+
+
+@pytest.mark.parametrize(
+    ("key", "caption", "labels"),
+    [
+        ("longest_run", "10 beats at 150 bpm", "NV{10}N"),
+        ("fastest_run_bpm", "4 beats at 200 bpm", "NV{4}N"),
+        ("longest_pause_ms", "3.00 s", "^N+$"),
+        ("v", "Isolated PVC", "NVN"),
+        ("s", "Isolated SVPB", "NSN"),
+        ("af", "Atrial fibrillation", "N{20}"),
+        ("min_bpm", "Slowest rate", "N"),
+        ("max_bpm", "Fastest rate", "N"),
+    ],
+)
+def test_a_headline_leads_to_the_strip_that_shows_it(page, key, caption, labels):
+    page.click(f"#tile-{key}")
+    strip = page.locator(".strip:target")
+    assert strip.count() == 1
+    assert caption in strip.locator("figcaption").text_content()
+    assert re.search(labels, "".join(text[0] for text in strip.locator("text:has(title)").all_text_contents()))
+    assert 0 <= strip.bounding_box()["y"] < 600
+
+
+@pytest.mark.parametrize("media", ["screen", "print"])
+def test_strips_are_25_mm_a_second_and_10_mm_a_millivolt(page, media):
+    page.emulate_media(media=media)
+    page.click("#tile-v")
+    across, down = page.locator(".strip:target .trace").evaluate(
+        "(path) => [path.getScreenCTM().a, path.getScreenCTM().d]"
+    )
+    assert across * RATE / PIXELS_PER_MM == pytest.approx(25, rel=0.002)
+    assert down * 200 / PIXELS_PER_MM == pytest.approx(10, rel=0.002)
+    pulse = page.locator(".strip:target .pulse").evaluate("(path) => path.getBBox().height * path.getScreenCTM().d")
+    assert pulse / PIXELS_PER_MM == pytest.approx(10, rel=0.002)
+
+
+def test_the_filter_shows_one_kind_and_a_link_overrides_it(page):
+    page.click(".filter button:has-text('Isolated PVC')")
+    assert set(page.locator(".strip:visible b").all_text_contents()) == {"Isolated PVC"}
+    page.click("#tile-longest_pause_ms")
+    assert page.locator(".strip:target").is_visible()
+    page.click(".filter [data-kind=all]")
+    assert page.locator(".strip:visible").count() == page.locator(".strip").count() > 10
+
+
+def test_dragging_zooms_both_charts_and_a_double_click_zooms_out(page):
+    whole = view(page)
+    page.mouse.move(*place(page, 90, 100))
+    page.mouse.down()
+    page.mouse.move(*place(page, 130, 100))
+    page.mouse.up()
+    assert view(page) == view(page, "overview-chart") == pytest.approx([90, 40], abs=1)
+    page.mouse.dblclick(*place(page, 100, 100))
+    assert view(page) == whole
+
+
+def test_an_episode_on_the_trend_names_itself_and_opens_its_strip(page):
+    run = place(page, eventful.time_of("vt") / RATE + 1, 192)
+    page.mouse.move(*run)
+    assert re.match(r"Sat 1 Mar 21:59:[34].\nVentricular tachycardia, long run: 10", page.inner_text("#trends .tip"))
+    page.mouse.click(*run)
+    assert "10 beats at 150 bpm" in page.text_content(".strip:target figcaption")
+
+
+def test_doses_and_symptoms_are_on_the_trend(page):
+    for seconds, words in ((10, "Dose: Metoprolol"), (eventful.press() / RATE, eventful.ANSWER)):
+        page.mouse.move(*place(page, seconds, 14))
+        assert words in page.inner_text("#trends .tip")
+
+
+def test_the_overview_marks_a_family_only_where_its_beats_are(page):
+    def is_red(seconds):
+        x = place(page, seconds, 0, "overview-chart")[0] - page.locator("#overview-chart").bounding_box()["x"]
+        script = "(canvas, [x, y]) => [...canvas.getContext('2d').getImageData(2 * x - 6, 2 * y, 12, 1).data]"
+        pixels = page.locator("#overview-chart").evaluate(script, [x, 8 + 228 + 3 * 17 + 4])  # in the row of F2
+        return any(red > green + 30 for red, green in zip(pixels[::4], pixels[1::4], strict=True))
+
+    assert [is_red(eventful.time_of("vt") / RATE + 1), is_red(150)] == [True, False]
+
+
+def test_each_family_has_its_shape_label_and_count(page):
+    cards = page.locator(".card")
+    assert [" ".join(text.split()[:4]) for text in cards.locator("figcaption").all_text_contents()[1:]] == [
+        "F2 Ventricular 17 beats,",
+        "F3 Ventricular 1 beat,",
+    ]
+    assert cards.locator(".shape").count() == cards.locator(".ecg").count() == 3
+
+
+def test_every_plot_loads_and_every_link_has_a_target(page):
+    assert page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True] * 3
+    assert (
+        page.evaluate("[...document.links].filter((link) => !document.getElementById(link.hash.slice(1))).length") == 0
+    )
+
+
+def test_the_patient_id_and_answers_stay_text(page):
+    assert page.inner_text("h1") == eventful.PATIENT_ID
+    assert eventful.ANSWER in page.inner_text("#reported")
+    assert page.locator("img[src=x], b:text-is('dizzy')").count() == 0
+
+
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_it_prints_on_landscape_pages_with_nothing_too_wide(page, paper):
+    page.emulate_media(media="print")
+    sizes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", page.pdf(format=paper, prefer_css_page_size=True))
+    assert 5 <= len(sizes) <= 16
+    assert all(float(width) > float(height) for width, height in sizes)
+    width = int((279.4 - 2 * 9) * PIXELS_PER_MM)  # what Letter leaves between the margins
+    page.set_viewport_size({"width": width, "height": 720})
+    widest = page.locator("html, .wide, .paper").evaluate_all("(all) => Math.max(...all.map((one) => one.scrollWidth))")
+    page.set_viewport_size({"width": 1280, "height": 720})
+    assert widest <= width
+
+
+def test_it_fits_a_phone(browser, folder):
+    page = open_report(browser, folder, width=390)
+    assert (page.evaluate("document.documentElement.scrollWidth"), page.problems) == (390, [])
+
+
+def test_without_javascript_the_figures_and_all_strips_still_show(browser, folder):
+    page = open_report(browser, folder, java_script_enabled=False)
+    assert page.locator(".strip:visible").count() == page.locator(".strip").count() > 10
+    assert page.locator("#hourly table").is_visible()

@@ -1,0 +1,70 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from holter.rhythm import events as kinds
+from holter.samples import GAP, LEAD_OFF, ZERO
+from holter_tools.report import paper, strips
+from holter_tools.report.content import Content
+from holter_tools.report.timeline import EARLY, LATE, timing
+from holter_tools.review import review
+from holter_tools.study import Beats, Signal, Study, load_study
+from tests.support import eventful
+
+
+@pytest.fixture(scope="module")
+def study(folder):
+    return load_study(folder)
+
+
+def covers(strip, time):
+    return strip.episode.start <= time < strip.episode.stop
+
+
+def test_extremes_keep_their_strips_when_the_event_log_is_lost(study):
+    extremes = Content(review(replace(study, events=()))).extremes
+    assert covers(extremes["longest_run"].strip, eventful.time_of("vt"))
+    assert covers(extremes["fastest_run_bpm"].strip, eventful.time_of("vt", 1))
+    assert covers(extremes["longest_pause_ms"].strip, eventful.time_of("pause"))
+
+
+def test_an_extreme_with_no_strip_of_its_own_is_cut_from_other_signal(study):
+    extremes = Content(review(replace(study, episodes=()))).extremes
+    assert covers(extremes["longest_run"].strip, eventful.time_of("vt"))
+
+
+def test_an_extreme_with_no_signal_keeps_its_value_and_time(study):
+    extreme = Content(review(replace(study, episodes=(), signal=Signal()))).extremes["longest_run"]
+    assert (extreme.value, extreme.time, extreme.strip) == (10, eventful.time_of("vt"), None)
+
+
+def test_a_flood_of_one_kind_crowds_no_other_off_the_page(study):
+    couplet = next(episode for episode in study.episodes if episode.kind == kinds.COUPLET)
+    flooded = Content(review(replace(study, episodes=(couplet,) * 3000 + study.episodes))).strips
+    drawn = flooded.choose()
+    assert sum(strip.episode.stop - strip.episode.start for strip in drawn) <= strips.MOST_SAMPLES
+    assert all(strip.is_drawn for strip in flooded.all if strip.episode.kind != kinds.COUPLET)
+
+
+def test_the_pen_lifts_where_there_is_no_signal():
+    samples = np.full(720, ZERO)
+    samples[100:200] |= LEAD_OFF
+    samples[360:540] |= GAP
+    (row,) = paper.rows(Study(signal=Signal.of({0: samples})), 0, 720)
+    assert row.path.count("M") == 3
+    assert {(blank.cause, blank.width_mm) for blank in row.blanks} == {("lead off", 6.9), ("no samples", 12.5)}
+
+
+def test_a_tall_signal_gets_a_tall_row_and_not_a_smaller_scale():
+    samples = np.full(720, ZERO)
+    samples[300] += 600
+    (row,) = paper.rows(Study(signal=Signal.of({0: samples})), 0, 720)
+    assert "1-600 1 600" in row.path
+    assert row.baseline_mm - paper.LABEL_MM == 30
+
+
+def test_beats_are_early_or_late_until_three_show_that_the_rate_has_changed():
+    intervals = [300] * 5 + [230, 370] + [300, 245] + [200] * 5
+    flags = timing(Beats.of(np.cumsum([0, *intervals]))).tolist()
+    assert flags == [0] * 6 + [EARLY, LATE, 0, 0] + [EARLY] * 3 + [0, 0]

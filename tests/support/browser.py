@@ -1,0 +1,36 @@
+"""Opens reports in the system's Chromium."""
+
+import os
+import shutil
+from contextlib import contextmanager
+
+import pytest
+
+_PATIENCE_MS = 60_000
+
+
+@contextmanager
+def chromium():
+    names = (os.environ.get("HOLTER_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if not path:
+        pytest.skip("needs Chromium on the PATH, or named by HOLTER_CHROMIUM")
+    api = pytest.importorskip("playwright.sync_api", reason="needs the playwright package")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, timeout=_PATIENCE_MS)
+
+
+def open_report(browser, folder, anchor="", width=1280, height=720, **options):
+    """Returns the page once its charts are drawn. Its `problems` are its errors, and whatever else it asked for."""
+    page = browser.new_page(viewport={"width": width, "height": height}, offline=True, **options)
+    page.set_default_timeout(_PATIENCE_MS)
+    address = (folder / "report.html").resolve().as_uri()
+    page.problems = []
+    page.on("pageerror", lambda error: page.problems.append(error))
+    page.on("console", lambda message: message.type != "error" or page.problems.append(message.text))
+    page.on("request", lambda asked: asked.url.startswith((address, "data:")) or page.problems.append(asked.url))
+    page.goto(address + anchor)
+    if options.get("java_script_enabled", True):
+        while not page.problems and not page.locator("#overview-chart[data-view]").count():
+            page.wait_for_timeout(50)
+    return page
