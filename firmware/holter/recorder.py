@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 SETTINGS_FILE = "settings.json"
 
 # How long the loop sleeps.
-_IDLE_MS = const(50)  # no press of a button is shorter
+_IDLE_MS = const(63)  # four passes to a frame, which is enough to catch a tap of 85 ms
 _ATTENTIVE_MS = const(20)  # while the wearer is being shown something, or a write waits for its moment
 _SERVING_MS = const(2)
 
@@ -72,7 +72,8 @@ class Recorder:
         if link.busy:
             self._beating_s = 0
             return _SERVING_MS
-        return _ATTENTIVE_MS if self.patient.busy or self._writing else _IDLE_MS
+        sleep_ms = _ATTENTIVE_MS if self.patient.busy or self._writing else _IDLE_MS
+        return sleep_ms if sleep_ms < self._frame_in_ms else self._frame_in_ms
 
     def keep_up(self) -> int:
         """All of a pass but the link, which calls this while it works at length. Returns the time since the last."""
@@ -83,6 +84,7 @@ class Recorder:
         self._frame_in_ms -= elapsed_ms
         if self._frame_in_ms <= 0:
             self._take_frames()
+            self._frame_in_ms += clock.ticks_diff(clock.ticks_ms(), self._passed_at)  # which the next pass takes off
         try:
             entries = self.patient.step(elapsed_ms, self.monitor.time)
             if entries:
@@ -157,7 +159,7 @@ class Recorder:
         for _ in range(_FRAMES_PER_PASS):
             frame = sampler.read()
             if frame is None:
-                self._frame_in_ms = 0
+                self._frame_in_ms = sampler.wait_ms() + 1
                 break
             self.board.feed_watchdog()  # here, so that a sampler that has stopped resets the board too
             if not self.battery.flat:

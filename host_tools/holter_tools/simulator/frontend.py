@@ -9,11 +9,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from holter.compat import Ints
 from holter.samples import GAP, LEAD_OFF
 from holter.sampling.converters import OnChipAdc
 from holter.sampling.front_end import FrontEnd, to_levels
-from holter_tools.recordings.recording import as_frames
 from holter_tools.simulator.waves import Floats
 
 SUPPLY_V = 3.3
@@ -82,7 +80,3 @@ def digitise(pieces: Iterable[Floats], rate: int) -> Iterator[NDArray[np.int16]]
 def through_front_end(mv: Floats, rate: int) -> NDArray[np.int16]:
     """The samples that a Pico with an AD8232 would make of a whole signal."""
     return next(digitise([np.asarray(mv, float)], rate))
-
-
-def frames(samples: NDArray[np.int16], rate: int) -> Iterator[Ints]:
-    return as_frames([samples], rate)

@@ -7,7 +7,6 @@ Each step goes on from where the last one ended. Times are in seconds and rates 
 
 import math
 import random
-from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
@@ -16,35 +15,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from holter.compat import Ints
-from holter_tools.recordings.recording import LEAD_OFF_MV, as_frames, to_samples
+from holter_tools.recordings.recording import as_frames, to_samples
 from holter_tools.simulator import frontend, waves
+from holter_tools.simulator.tracing import BREATH_HZ, Span, Traits, TrueBeat, draw
 from holter_tools.simulator.waves import Bell, Floats
 
 NOISES = ("muscle", "motion", "wander", "hum50", "hum60", "spikes", "rails")
 _PIECE_S = 30
 _TAIL_S = 0.5  # lets the last beat's T wave end
-_BREATH_HZ = 0.25
-_CHATTER_HZ = 3.0
-
-
-@dataclass(frozen=True)
-class Traits:
-    """What holds until the script changes it."""
-
-    rate: float = 72
-    hrv: float = 0.02  # depth of the swings in the sinus interval, as a share of it; 0 makes intervals exact
-    coupling: float = 0.62  # of a premature beat, as a share of the sinus interval
-    gain: float = 1.0  # the normal R wave is about 1 mV; a negative gain swaps the leads
-    width: float = 1.0  # of the QRS complex
-    t_wave: float | None = None  # height as a share of the R wave's; None leaves each shape its own
-    shape: str = "normal"  # of conducted beats
-
-    def __post_init__(self) -> None:
-        for name, low, high in (("rate", 10, 350), ("hrv", 0, 0.2), ("coupling", 0.2, 1), ("width", 0.5, 3)):
-            if not low <= getattr(self, name) <= high:
-                raise ValueError(f"{name} must be from {low} to {high}")
-        if self.shape not in waves.SHAPES:
-            raise ValueError(f"shape must be one of {', '.join(waves.SHAPES)}")
 
 
 @dataclass(frozen=True)
@@ -67,26 +45,6 @@ _KINDS = {
     "P": _Kind("Q", "paced", None, "sinus"),
 }
 _FIBRILLATING = _Kind("N", None, None, "sinus")
-
-
-@dataclass(frozen=True, slots=True)
-class TrueBeat:
-    time_s: float
-    label: str  # N, S, V, F or Q
-    shape: str
-    rr_s: float
-    p_wave: Bell | None
-    traits: Traits
-
-
-@dataclass(frozen=True)
-class Span:
-    """A stretch of a named rhythm, or of noise, `lead-off`, `chatter`, `flat` or `gap`."""
-
-    kind: str
-    start_s: float
-    end_s: float
-    mv: float = 0.0
 
 
 class Patient:
@@ -212,7 +170,8 @@ class Patient:
         """The voltage between the electrodes, for a whole number of seconds. Mishaps are marked as in a Recording."""
         total = math.ceil(self.duration_s) * rate
         for start in range(0, total, _PIECE_S * rate):
-            yield self._draw(np.arange(start, min(start + _PIECE_S * rate, total)), rate)
+            index = np.arange(start, min(start + _PIECE_S * rate, total))
+            yield draw(self.true_beats, self.spans, index, rate, self._seed, self._floor_mv)
 
     def millivolts(self, rate: int = 360) -> Floats:
         return np.nan_to_num(np.concatenate(list(self.pieces(rate))), posinf=0)
@@ -234,7 +193,7 @@ class Patient:
     def _natural_rr_s(self, kind: _Kind) -> float:
         if kind.timing == "sinus":
             turn = 2 * math.pi * self._last_s
-            swing = math.sin(turn * _BREATH_HZ) + 0.8 * math.sin(turn * 0.093) + 0.9 * math.sin(turn * 0.0171)
+            swing = math.sin(turn * BREATH_HZ) + 0.8 * math.sin(turn * 0.093) + 0.9 * math.sin(turn * 0.0171)
             return self._rr_s * self._wait * (1 + self._traits.hrv * (swing + self._random.gauss(0, 0.4)))
         return self._rr_s * {"interpolated": 0.5, "escape": 1.7}.get(kind.timing, self._traits.coupling)
 
@@ -267,45 +226,6 @@ class Patient:
     def _mishap(self, kind: str, seconds: float, over: bool, mv: float = 0.0) -> Self:
         self._mark(kind, seconds, mv)
         return self if over else self.sinus(seconds)
-
-    def _draw(self, index: NDArray[np.int64], rate: int) -> Floats:
-        times_s = index / rate
-        mv = self._draw_beats(times_s)
-        mv += self._floor_mv * (waves.band_noise(1, 100, index, rate, self._seed) + 3 * np.sin(times_s * 1.5))
-        for span in self.spans:
-            if span.end_s <= times_s[0] or span.start_s > times_s[-1]:
-                continue
-            part = slice(*np.searchsorted(times_s, (span.start_s, span.end_s)))
-            if span.kind in waves.OVERLAYS:
-                mv[part] += span.mv * self._overlay(span.kind, index[part], rate)
-            elif span.kind in ("lead-off", "chatter"):
-                off = span.kind == "lead-off" or (times_s[part] - span.start_s) * _CHATTER_HZ % 1 < 0.5
-                mv[part] = np.where(off, LEAD_OFF_MV, mv[part])
-            elif span.kind in ("flat", "gap"):
-                mv[part] = 0 if span.kind == "flat" else np.nan
-        return mv
-
-    def _overlay(self, kind: str, index: NDArray[np.int64], rate: int) -> Floats:
-        return waves.OVERLAYS[kind](
-            index / rate, lambda low, high: waves.band_noise(low, high, index, rate, self._seed)
-        )
-
-    def _draw_beats(self, times_s: Floats) -> Floats:
-        mv = np.zeros(len(times_s))
-        reach_s = waves.BEAT_REACH_S
-        first, last = (
-            bisect_left(self.true_beats, edge_s, key=lambda beat: beat.time_s)
-            for edge_s in (times_s[0] - reach_s, times_s[-1] + reach_s)
-        )
-        for beat in self.true_beats[first:last]:
-            traits = beat.traits
-            # Repolarisation follows the prevailing rate more than the last interval.
-            rr_s = min(60 / traits.rate, 0.3 * 60 / traits.rate + 0.7 * beat.rr_s)
-            bells = waves.beat_bells(waves.SHAPES[beat.shape], rr_s, traits.width, traits.t_wave)
-            part = slice(*np.searchsorted(times_s, (beat.time_s - 0.3, beat.time_s + reach_s)))
-            size = traits.gain * (1 + 0.04 * math.sin(2 * math.pi * _BREATH_HZ * beat.time_s))
-            mv[part] += size * waves.draw([*bells, beat.p_wave] if beat.p_wave else bells, times_s[part] - beat.time_s)
-        return mv
 
 
 def _kinds(letters: str) -> list[_Kind]:
