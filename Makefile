@@ -1,29 +1,57 @@
 PYTHON ?= python3
 VENV ?= .venv
+BOARD ?= pico
+IMAGE ?= $(HOLTER_PICO_IMAGE)
+
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+EMULATOR := $(VENV)/installed-dev $(if $(IMAGE),$(VENV)/installed-emulator)
+MYPY_FOR = MYPYPATH=build/stubs/$(1) $(BIN)/mypy --config-file boards/mypy.ini --custom-typeshed-dir build/stubs/$(1)
 
-.PHONY: demo test lint
+.PHONY: demo test lint flash emulate cycles
 
-demo: $(VENV)/installed  ## Record the built-in patient on the simulated board and write the report
+# Record the built-in patient on the simulated board, and write the report.
+demo: $(VENV)/installed
 	rm -rf demo
 	$(BIN)/holter simulate --out demo
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest --numprocesses auto
 
-lint: $(VENV)/installed-dev
+lint: $(VENV)/installed-dev build/stubs/rp2 build/stubs/esp32
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(call MYPY_FOR,rp2) boards/start.py boards/pico.py
+	$(call MYPY_FOR,esp32) boards/start.py boards/esp32.py boards/esp32_s3.py
+
+# make flash BOARD=esp32 OPTIONS="--adc ads1115"
+flash: $(VENV)/installed
+	$(BIN)/holter flash --board $(BOARD) $(OPTIONS)
+
+# Prove the firmware on an emulated Pico: make emulate IMAGE=RPI_PICO.uf2
+emulate: $(EMULATOR)
+	HOLTER_PICO_IMAGE=$(IMAGE) $(BIN)/pytest emulator
+
+# Measure its cycles and heap there: make cycles IMAGE=RPI_PICO.uf2 OPTIONS="--method all"
+cycles: $(EMULATOR)
+	$(BIN)/python -m emulator.benchmark $(IMAGE) $(OPTIONS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed: pyproject.toml | $(BIN)/python
-	$(INSTALL) .
+	$(PIP) --editable .
 	touch $@
 
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/python
-	$(INSTALL) '.[dev]'
+	$(PIP) --editable '.[dev]'
 	touch $@ $(VENV)/installed
+
+$(VENV)/installed-emulator: emulator/package.json $(VENV)/installed-dev
+	$(PIP) --editable '.[emulator]'
+	cd emulator && npm install --no-package-lock --no-audit --no-fund
+	touch $@
+
+build/stubs/%: | $(BIN)/python
+	$(PIP) --target $@ 'micropython-$*-stubs==1.29.*'
