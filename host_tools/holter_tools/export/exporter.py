@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from holter_tools.errors import HolterError
+from holter_tools.review import Reviewed, review
 from holter_tools.study import Study, load_study
 
 FORMATS = ("wfdb", "edf", "csv", "json")
@@ -23,8 +24,6 @@ def export_study(
 
     `progress` is given the format, and the samples done and to do.
     """
-    from holter_tools.review import review
-
     formats = list(dict.fromkeys(formats))
     for name in formats:
         if name not in FORMATS:
@@ -41,7 +40,7 @@ def export_study(
         total, done = len(study.signal) if name in ("wfdb", "edf") else in_episodes, 0
         with TemporaryDirectory(prefix=".draft-", dir=target) as draft:
             progress(name, done, total)
-            for samples in _write(name, study, Path(draft)):
+            for samples in _write(name, study, result, Path(draft)):
                 done += samples
                 progress(name, done, total)
             written[name] = [path.replace(target / path.name) for path in sorted(Path(draft).iterdir())]
@@ -50,7 +49,7 @@ def export_study(
     return written
 
 
-def _write(name: str, study: Study, folder: Path) -> Iterator[int]:
+def _write(name: str, study: Study, result: Reviewed, folder: Path) -> Iterator[int]:
     """The writers are imported here, because their libraries are slow to load."""
     if name == "wfdb":
         from holter_tools.export import wfdb_records
@@ -62,13 +61,10 @@ def _write(name: str, study: Study, folder: Path) -> Iterator[int]:
         yield from edf_files.write(study, folder)
     else:
         from holter_tools.export import tables
-        from holter_tools.report import write_outputs
 
-        write_outputs(study.folder, out=folder, html=False)
-        for path in list(folder.iterdir()):
-            if path.suffix != f".{name}":
-                path.unlink()
         yield from (tables.write_csv if name == "csv" else tables.write_json)(study, folder)
+        for file_name, text in tables.of_report(result, name).items():
+            (folder / file_name).write_bytes(text.encode(errors="replace"))
 
 
 def _remove_stale(target: Path, study: Study, written: set[Path]) -> None:

@@ -13,7 +13,10 @@ from holter.beats.records import QUALITY_NAMES, SYMBOLS
 from holter.patient import diary
 from holter.rhythm.events import ONGOING, Event
 from holter_tools.export.stretches import stretch
-from holter_tools.report.tables import text_cell
+from holter_tools.report import summary
+from holter_tools.report.content import Content
+from holter_tools.report.tables import as_csv, text_cell
+from holter_tools.review import Reviewed
 from holter_tools.study import Episode, Study
 from holter_tools.study.loader import REASONS
 from holter_tools.study.timeline import merged
@@ -62,6 +65,12 @@ def write_json(study: Study, folder: Path) -> Iterator[int]:
     }
     text = json.dumps(document, ensure_ascii=False, separators=(",", ":"))
     (folder / "study.json").write_text(text + "\n", encoding="utf-8")
+
+
+def of_report(result: Reviewed, format_name: str) -> dict[str, str]:
+    """The report's own files in that format, by name."""
+    content = Content(result)
+    return as_csv(content) if format_name == "csv" else {"summary.json": summary.as_json(summary.facts(content))}
 
 
 def _write(path: Path, columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
