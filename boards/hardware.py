@@ -22,7 +22,7 @@ class Hardware:
         return json.dumps({"version": _VERSION, "board": self.board, "adc": self.adc, "gain": self.gain})
 
 
-def unpack(text: "str | bytes") -> Hardware:
+def unpack(text: bytes) -> Hardware:
     """Raises ValueError with the cause."""
     try:
         fields = json.loads(text)

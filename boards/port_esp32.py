@@ -45,7 +45,7 @@ class Esp32Board(WiredBoard):
         return self._timed(CalibratedAdc(ADC(Pin(self.ECG), atten=ADC.ATTN_11DB), self.LINEAR_UP_TO_MV), front_end)
 
     def _timed(self, converter: Converter, front_end: FrontEnd) -> Sampler:
-        return TimedSampler(converter, front_end, machine.Timer(0), time)
+        return TimedSampler(converter, front_end, machine.Timer(0), self.clock)
 
     def _disarm_watchdog(self) -> None:
         machine.WDT(timeout=_ONE_DAY_MS)  # it cannot be stopped, only put off

@@ -1,7 +1,5 @@
 """What boards with an RP2040 have in common."""
 
-import time
-
 import machine
 import rp2
 from machine import ADC, Pin
@@ -23,6 +21,7 @@ _WATCHDOG_ENABLE = 1 << 30
 
 class Rp2Board(WiredBoard):
     CPU_HZ = 60_000_000  # USB needs 10 % more than its own 48 MHz (erratum RP2040-E16)
+    LARGE_OBJECTS_FROM = 0x20039000  # the top 24 KB or more
 
     def __init__(self, hardware: Hardware) -> None:
         self._battery = ADC(Pin(self.BATTERY))
@@ -38,14 +37,14 @@ class Rp2Board(WiredBoard):
         from holter.sampling.rp2040 import DmaSampler
 
         ADC(Pin(self.ECG))  # makes the pin an analogue input
-        sampler = DmaSampler(self.ECG - _FIRST_ADC_PIN, front_end, machine, rp2, time)
+        sampler = DmaSampler(self.ECG - _FIRST_ADC_PIN, front_end, machine, rp2, self.clock)
         self._read_battery = lambda: sampler.read_aside(self.BATTERY - _FIRST_ADC_PIN, self._battery)
         return sampler
 
     def _timed(self, converter: "Converter", front_end: FrontEnd) -> Sampler:
         from holter.sampling.timed import TimedSampler
 
-        return TimedSampler(converter, front_end, machine.Timer(-1), time, hard=True)
+        return TimedSampler(converter, front_end, machine.Timer(-1), self.clock, hard=True)
 
     def _disarm_watchdog(self) -> None:
         machine.mem32[_WATCHDOG_CONTROL_CLEAR] = _WATCHDOG_ENABLE

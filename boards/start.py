@@ -16,7 +16,7 @@ _RESTART_DELAY_S = const(5)
 
 def create_board() -> WiredBoard:
     try:
-        with open(hardware.FILE) as file:
+        with open(hardware.FILE, "rb") as file:
             fitted = hardware.unpack(file.read())
     except OSError:  # as after `mpremote mip install`
         fitted = hardware.Hardware(_BOARD_FOR_CHIP[hardware.chip_of(sys.implementation._machine)])

@@ -1,11 +1,10 @@
 """What all real boards have in common. A board file names the pins, and a port adds what its chip needs."""
 
-import time
-
 import machine
 import vfs
 from machine import I2C, SPI, Pin
 
+from boards.clock import TidyingClock
 from boards.console import Console
 from boards.hardware import Hardware
 from holter.board import Board, Files
@@ -27,10 +26,11 @@ class WiredBoard(Board):
     """Pins are GPIO numbers. A bus is its id and then its pins."""
 
     CPU_HZ: int
+    LARGE_OBJECTS_FROM = 0  # an address in the heap; 0 where the heap grows as it is needed
     ECG: int  # for the on-chip converter
     ADS_I2C: tuple[int, int, int]  # SDA, SCL; for an ADS1x15
     LEAD_OFF: tuple[int, ...]
-    LEAD_OFF_PULL: "int | None" = Pin.PULL_UP  # makes an unplugged front end read as a loose electrode
+    LEAD_OFF_PULL: "Any" = Pin.PULL_UP  # makes an unplugged front end read as a loose electrode
     BATTERY: int
     BATTERY_DIVIDER: int
     USB_POWER: int
@@ -43,14 +43,15 @@ class WiredBoard(Board):
 
     def __init__(self, hardware: Hardware) -> None:
         machine.freq(self.CPU_HZ)  # first, since the buses work out their dividers from it
+        self.clock = TidyingClock(self.LARGE_OBJECTS_FROM)
         front_end = FrontEnd([Pin(number, Pin.IN, self.LEAD_OFF_PULL) for number in self.LEAD_OFF], hardware.gain)
         sampler = self._on_chip(front_end) if hardware.adc == "onchip" else self._ads1x15(front_end, hardware.adc)
-        super().__init__(hardware.board, time, sampler, Files())
+        super().__init__(hardware.board, self.clock, sampler, Files())
         self.display = _find_display(_i2c(self.DISPLAY_I2C))
         fitted = _BUTTONS if self.display else _BUTTONS[:1]  # the others only work the display
-        self.buttons = {name: Pin(number, Pin.IN, Pin.PULL_UP) for name, number in zip(fitted, self.BUTTONS)}
-        self.leds = {name: Pin(number, Pin.OUT, value=0) for name, number in zip(("status", "alarm"), self.LEDS)}
-        self.buzzer = Pin(self.BUZZER, Pin.OUT, value=0)
+        self.buttons = {name: _button(number) for name, number in zip(fitted, self.BUTTONS)}
+        self.leds = {name: _output(number) for name, number in zip(("status", "alarm"), self.LEDS)}
+        self.buzzer = _output(self.BUZZER)
         self._usb_power = Pin(self.USB_POWER, Pin.IN)
         self._console = Console()
         self._watchdog: machine.WDT | None = None
@@ -73,7 +74,7 @@ class WiredBoard(Board):
             from sdcard import SDCard
 
             spi = SPI(bus, sck=Pin(sck), mosi=Pin(mosi), miso=Pin(miso))
-            vfs.mount(vfs.VfsFat(SDCard(spi, Pin(select), _CARD_HZ)), _CARD_ROOT)
+            vfs.mount(vfs.VfsFat(SDCard(spi, Pin(select), _CARD_HZ)), _CARD_ROOT)  # type: ignore[abstract]
         except (ImportError, OSError):
             return None
         return Files(_CARD_ROOT)
@@ -108,6 +109,14 @@ class WiredBoard(Board):
 
     def _disarm_watchdog(self) -> None:
         raise NotImplementedError
+
+
+def _button(number: int) -> "Any":
+    return Pin(number, Pin.IN, Pin.PULL_UP)
+
+
+def _output(number: int) -> "Any":
+    return Pin(number, Pin.OUT, value=0)
 
 
 def _i2c(wiring: tuple[int, int, int]) -> I2C:

@@ -19,10 +19,10 @@ _STAGES = {
     "beats": ("holter.beats", "holter.methods"),
     "rhythms and alarms": ("holter.rhythm", "holter.analysis"),
     "summaries": ("holter.summary",),
-    "storage": ("holter.storage",),
+    "storage": ("holter.storage", "holter.board:Files"),
     "display and buttons": ("holter.patient",),
     "link, idle": ("holter.link", "boards.console"),
-    measure.COLLECTOR: (measure.COLLECTOR,),
+    "memory management": (measure.COLLECTOR, "boards.clock:TidyingClock._fill_holes"),
     "loop and helpers": ("",),
 }
 

@@ -1,6 +1,8 @@
 // An RP2040 with what rp2040js lacks: a flash chip, and a count of the cycles that it is awake.
 import { RP2040 } from 'rp2040js';
 
+import { Sprinter } from './sprint.mjs';
+
 const FLASH_ADDRESS = 0x10000000;
 const FLASH_BYTES = 2 * 1024 * 1024;
 const BOOT_ROM_END = 0x4000;
@@ -14,7 +16,7 @@ const ERASE_MS = 45; // typical of the Pico's W25Q16
 const PROGRAM_MS = 0.4;
 
 const PC = 15;
-const STEPS_PER_SLEEP = 200; // about what a sleep costs the host, in instructions
+const LONGEST_SPRINT = 10_000; // in cycles
 
 /** The contents of a flash chip that has just been given a UF2 image. */
 export function flashFromUf2(uf2) {
@@ -35,7 +37,7 @@ export class Chip {
 
   #romHooks = new Map();
 
-  constructor(bootRom, flash) {
+  constructor(bootRom, flash, sprints) {
     const mcu = (this.mcu = new RP2040());
     const ignore = () => {};
     mcu.logger = { debug: ignore, info: ignore, warn: ignore, error: console.error };
@@ -46,6 +48,8 @@ export class Chip {
     mcu.onBreak = () => {
       throw new Error(`the processor faulted at 0x${mcu.core.PC.toString(16)}`);
     };
+    this.sprinter = new Sprinter(mcu);
+    this.sprints = sprints;
     this.#hookFlashRoutines(bootRom);
   }
 
@@ -57,15 +61,14 @@ export class Chip {
     return this.mcu.clock.nanos / 1e9;
   }
 
-  /** Runs until the chip's clock reads `until` seconds, or for about `steps` instructions if that is sooner. */
-  run(steps, until) {
+  /** Runs until the chip's clock reads `until` seconds, or it asks to be reset. */
+  run(until) {
     const { mcu, profiler } = this;
     const { core, clock } = mcu;
     const untilNanos = until * 1e9;
-    while (steps-- > 0 && clock.nanos < untilNanos && !this.wantsReset) {
+    while (clock.nanos < untilNanos && !this.wantsReset) {
       if (core.waiting) {
         clock.tick(clock.nanosToNextAlarm);
-        steps -= STEPS_PER_SLEEP;
         continue;
       }
       const hook = core.registers[PC] < BOOT_ROM_END && this.#romHooks.get(core.registers[PC]);
@@ -75,7 +78,9 @@ export class Chip {
         continue;
       }
       profiler?.observe(this.busyCycles);
-      const cycles = core.executeInstruction();
+      const untilAlarm = Math.min(Math.ceil((clock.nanosToNextAlarm * mcu.clkSys) / 1e9), LONGEST_SPRINT);
+      const sprinted = this.sprints && !core.interruptsUpdated ? this.sprinter.run(untilAlarm) : 0;
+      const cycles = sprinted || core.executeInstruction();
       this.busyCycles += cycles;
       clock.tick((cycles * 1e9) / mcu.clkSys);
     }
@@ -102,7 +107,11 @@ export class Chip {
     };
     for (let entry = bootRom.readUInt16LE(ROM_FUNCTION_TABLE); bootRom.readUInt16LE(entry); entry += 4) {
       const routine = routines[bootRom.toString('latin1', entry, entry + 2)];
-      if (routine) this.#romHooks.set(bootRom.readUInt16LE(entry + 2) & ~1, routine);
+      const address = bootRom.readUInt16LE(entry + 2) & ~1;
+      if (routine) {
+        this.#romHooks.set(address, routine);
+        this.sprinter.watch(address);
+      }
     }
   }
 }

@@ -3,6 +3,7 @@
 import tempfile
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,20 @@ from emulator.pico import Pico
 from emulator.signals import RATE, Codes
 from holter import methods
 from holter.beats.records import GAP
+from holter.board import Files
+from holter.recorder import SETTINGS_FILE
+from holter.settings import Settings
+from holter.storage.header import Header, new_id
+from holter.storage.records import FOLDER
+from holter.storage.store import Store
 from holter_tools.install.build import Recipe
 from holter_tools.install.linker import Linked
 from holter_tools.install.sources import BoardFile
 from holter_tools.link.client import connect
 from holter_tools.link.download import download
-from holter_tools.study import load_study
+from holter_tools.study import Study, load_study
 
-WARM_UP_S = 20
+WARM_UP_S = 10
 PATIENCE_S = 120  # of the host, for an emulator that may run well behind real time
 COLLECTOR = "garbage collector"
 
@@ -61,11 +68,11 @@ class Heap:
 
 
 class _AsBytecode(Recipe):
-    def link(self) -> Linked:
-        linked = super().link()
-        return replace(
-            linked, sources={name: s.replace("@micropython.viper\n", "") for name, s in linked.sources.items()}
-        )
+    @cached_property
+    def linked(self) -> Linked:
+        linked = super().linked
+        sources = {name: source.replace("@micropython.viper\n", "") for name, source in linked.sources.items()}
+        return replace(linked, sources=sources)
 
 
 def recipe(method: str = methods.DEFAULT, as_bytecode: bool = False) -> Recipe:
@@ -73,22 +80,43 @@ def recipe(method: str = methods.DEFAULT, as_bytecode: bool = False) -> Recipe:
     return (_AsBytecode if as_bytecode else Recipe)(board, Hardware(board.name), list({methods.DEFAULT, method}))
 
 
+def begun_study(method: str = methods.DEFAULT) -> dict[str, bytes]:
+    """The files of a study that holds nothing yet, and so goes on as soon as the board has started."""
+    settings = Settings()
+    settings.set("method", method)
+    with tempfile.TemporaryDirectory() as folder:
+        store = Store(Files(folder))
+        store.begin(Header(new_id(), "", RATE, method, "pico"))
+        files = {f"/{FOLDER}/{path.name}": path.read_bytes() for path in Path(folder, FOLDER).iterdir()}
+    return files | {f"/{SETTINGS_FILE}": settings.pack()}
+
+
+def stored_study(pico: Pico, folder: Path) -> Study:
+    """Cuts the power, and reads the study straight from the flash chip."""
+    (folder / FOLDER).mkdir()
+    with pico.files() as files:
+        for name in files.listdir(FOLDER):
+            with files.open(f"{FOLDER}/{name}", "rb") as file:
+                (folder / FOLDER / name).write_bytes(file.read())
+    return load_study(folder)
+
+
+def lost_samples(study: Study) -> int:
+    """Leaves out the gap with which a study that was begun before a restart opens."""
+    return sum(span.stop - span.start for span in study.quality if span.state == GAP and span.start > 0)
+
+
 class Rig:
     """A Pico with the firmware on it and a study begun. Each measurement powers it up afresh from there."""
 
     def __init__(self, pico: Pico, firmware: Recipe, method: str, codes: Codes) -> None:
         self._pico = pico
-        self._origins = firmware.link().origins
+        self._origins = firmware.linked.origins
         with pico.repl() as repl:
             repl.run(_LANDMARKS)
             self._landmarks = repl.value("landmarks")
         pico.connect_signal(codes, RATE)
-        pico.load(firmware.files("armv6m"))
-        pico.boot()
-        with connect(pico.uart, patience_s=PATIENCE_S) as client:
-            client.configure({"method": method})
-            client.start("benchmark")
-        pico.play(2)
+        pico.load(firmware.files("armv6m") | begun_study(method))
         self._flash = pico.read_flash()
 
     def cycles(self, seconds: int) -> Cycles:
@@ -100,6 +128,7 @@ class Rig:
         pico.play_to(began["played"] + seconds)
         profile = pico.ask("stopProfile")
         with pico.repl() as repl:
+            repl.leave_recorder()
             names = dict(line.split() for line in repl.run(_FUNCTIONS).splitlines())
         played_s = profile["played"] - began["played"]
         cycles: Counter[str] = Counter()
@@ -110,7 +139,13 @@ class Rig:
             name = name or self._origins.get(names.get(address, ""), "other")
             cycles[name] += totals["cycles"] / played_s
             calls[name] += totals["calls"] / played_s
-        return Cycles(cycles, calls, self._download())
+        with tempfile.TemporaryDirectory() as folder:
+            study = stored_study(pico, Path(folder))
+        if study.faults or profile["resets"] or study.length < seconds * RATE:
+            raise RuntimeError(
+                f"the recorder failed: {study.faults}, {profile['resets']} resets, {study.length} samples"
+            )
+        return Cycles(cycles, calls, lost_samples(study))
 
     def heap(self, seconds: int) -> Heap:
         """The collector is made to run every 2 KB, so what it leaves is within that of the true peak."""
@@ -126,11 +161,6 @@ class Rig:
         action()
         return self._pico.ask("stopProfile")["liveHeap"]
 
-    def _download(self) -> int:
-        """Returns how many samples were lost."""
+    def _download(self) -> None:
         with tempfile.TemporaryDirectory() as folder, connect(self._pico.uart, patience_s=PATIENCE_S) as client:
             download(client, Path(folder), show_progress=False)
-            study = load_study(Path(folder))
-        if study.faults or self._pico.ask("status")["resets"]:
-            raise RuntimeError(f"the recorder failed: {study.faults or 'it was reset'}")
-        return sum(span.stop - span.start for span in study.quality if span.state == GAP)

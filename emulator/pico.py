@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import serial
 from littlefs import LittleFS, UserContext
 
 from holter_tools.install.repl import Repl
@@ -42,14 +43,15 @@ def why_unavailable(image: str | None) -> str | None:
 class Pico:
     """`console` and `uart` are port names for mpremote and `holter`. Left alone, it runs at real time or slower."""
 
-    def __init__(self, image: Path, ads1115: bool = False) -> None:
+    def __init__(self, image: Path, *options: str) -> None:
+        """The options are those of run.mjs."""
         from rp2040py.device.bootrom import BOOTROM_B1
 
         self._folder = tempfile.TemporaryDirectory()
         boot_rom = Path(self._folder.name, "boot_rom.bin")
         boot_rom.write_bytes(struct.pack(f"<{len(BOOTROM_B1)}I", *BOOTROM_B1))
         self._flash = Path(self._folder.name, "flash.bin")
-        command = ["node", str(HERE / "run.mjs"), str(image), str(boot_rom), *["--ads1115"] * ads1115]
+        command = ["node", str(HERE / "run.mjs"), str(image), str(boot_rom), *options]
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         ports = self._reply()
         self.console = f"socket://127.0.0.1:{ports['console']}"
@@ -94,6 +96,10 @@ class Pico:
         self.set_pin(pin, False)
         self.play(0.3)
         self.set_pin(pin, True)
+
+    def send(self, port: str, data: bytes) -> None:
+        with serial.serial_for_url(port) as line:
+            line.write(data)
 
     def repl(self) -> Repl:
         return Repl(self.console)

@@ -7,6 +7,7 @@ const [SP, PC] = [13, 15];
 const CALL_SLOT_INDEX = 10; // offsets in mp_obj_type_t
 const SLOTS = 20;
 const BUILTIN_CODE = 4; // in mp_obj_fun_builtin_fixed_t
+const TOP_OF_RAM = 0x20042000;
 const NOWHERE = 0x3ffe; // a return address that no real call has
 
 const COLLECTOR = 'collector';
@@ -18,20 +19,22 @@ export class Profiler {
   liveHeap = [];
 
   #frames = [];
-  #current = { stackPointer: Infinity, totals: this.#totals(0) };
+  #current = { stackPointer: TOP_OF_RAM, totals: this.#totals(0) };
   #chargedUpTo = null;
 
   /** `landmarks` are what `id()` gives on this image for the two types of function, gc.collect and gc.mem_alloc. */
-  constructor(mcu, landmarks) {
+  constructor({ mcu, sprinter }, landmarks) {
     this.mcu = mcu;
+    this.sprinter = sprinter;
     this.registers = mcu.core.registers;
     this.callBytecode = this.#callSlot(landmarks.bytecode);
     this.callViper = this.#callSlot(landmarks.viper);
     this.collect = this.#firstCallee(mcu.readUint32(landmarks.collect + BUILTIN_CODE) & ~1);
     this.memAlloc = mcu.readUint32(landmarks.mem_alloc + BUILTIN_CODE) & ~1;
+    for (const entry of [this.callBytecode, this.callViper, this.collect]) sprinter.watch(entry);
   }
 
-  /** Called before each instruction. */
+  /** Called before each instruction or sprint. */
   observe(cycles) {
     const { registers } = this;
     while (registers[SP] > this.#current.stackPointer) {
@@ -47,11 +50,16 @@ export class Profiler {
       this.#frames.push(this.#current);
       this.#current = { stackPointer: registers[SP], totals };
     }
+    this.sprinter.stackLimit = this.#current.stackPointer;
   }
 
   charge(cycles) {
     this.#current.totals.cycles += cycles - (this.#chargedUpTo ?? cycles);
     this.#chargedUpTo = cycles;
+  }
+
+  detach() {
+    this.sprinter.stackLimit = TOP_OF_RAM;
   }
 
   #totals(key) {
@@ -67,7 +75,7 @@ export class Profiler {
     core.SP = (core.SP - 8) & ~7;
     core.LR = NOWHERE | 1;
     core.PC = this.memAlloc;
-    while (core.PC !== NOWHERE) core.executeInstruction();
+    while (core.PC !== NOWHERE) this.sprinter.run(1e6) || core.executeInstruction();
     this.liveHeap.push(this.registers[0] >> 1);
     this.registers.set(saved.registers);
     core.APSR = saved.flags;

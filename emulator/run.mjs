@@ -1,4 +1,4 @@
-// A Raspberry Pi Pico on rp2040js:  node run.mjs IMAGE.uf2 BOOT_ROM [--ads1115]
+// A Raspberry Pi Pico on rp2040js:  node run.mjs IMAGE.uf2 BOOT_ROM [--ads1115] [--no-sprints]
 //
 // It prints the TCP ports of its console and its UART, then answers each line of JSON on its input with one on its
 // output, until its input ends. It never runs faster than real time except when told to `play`.
@@ -12,11 +12,13 @@ import { Chip, flashFromUf2 } from './chip.mjs';
 import { Profiler } from './profiler.mjs';
 import { connectConsole, connectUart, Line } from './serial.mjs';
 
-const SLICE_STEPS = 100_000;
 const SLICE_S = 0.005;
 const PULLED_UP_PINS = [2, 3, 4, 5, 10, 11, 12, 13, 14]; // the I2C buses and the buttons of boards/pico.py
 
-const { values: options, positionals } = parseArgs({ options: { ads1115: { type: 'boolean' } }, allowPositionals: true });
+const { values: options, positionals } = parseArgs({
+  options: { ads1115: { type: 'boolean' }, 'no-sprints': { type: 'boolean' } },
+  allowPositionals: true,
+});
 const [image, bootRom] = positionals.map((path) => readFileSync(path));
 
 const lines = { console: new Line(), uart: new Line() };
@@ -28,7 +30,7 @@ let unheard = ''; // what the console printed while nobody was connected
 let playUntil = null;
 
 function powerUp(flash) {
-  chip = new Chip(bootRom, flash);
+  chip = new Chip(bootRom, flash, !options['no-sprints']);
   signal.startedAt = null;
   connectConsole(chip.mcu, lines.console);
   connectUart(chip.mcu, lines.uart);
@@ -71,7 +73,7 @@ const commands = {
   },
 
   startProfile({ landmarks }) {
-    chip.profiler = new Profiler(chip.mcu, landmarks);
+    chip.profiler = new Profiler(chip, landmarks);
     chip.profiler.charge(chip.busyCycles);
     return status();
   },
@@ -80,6 +82,7 @@ const commands = {
     const { profiler } = chip;
     chip.profiler = null;
     profiler.charge(chip.busyCycles);
+    profiler.detach();
     return { ...status(), functions: Object.fromEntries(profiler.functions), liveHeap: profiler.liveHeap };
   },
 };
@@ -87,7 +90,7 @@ const commands = {
 async function runForEver() {
   for (;;) {
     const began = { wall: performance.now(), chip: chip.seconds };
-    chip.run(SLICE_STEPS, playUntil ?? chip.seconds + SLICE_S);
+    chip.run(Math.min(playUntil ?? Infinity, chip.seconds + SLICE_S));
     const aheadMs = playUntil === null ? (chip.seconds - began.chip) * 1000 - (performance.now() - began.wall) : 0;
     if (chip.seconds >= playUntil - 1e-9 || chip.wantsReset) playUntil = null;
     if (chip.wantsReset) {

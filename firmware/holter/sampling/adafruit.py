@@ -11,6 +11,8 @@ from holter.compat import TYPE_CHECKING, const
 if TYPE_CHECKING:
     from typing import Any
 
+    from machine import I2C
+
 _A0_TO_GROUND = const(4)
 _GAIN_FOR_4096_MV = const(1)
 
@@ -18,7 +20,7 @@ _GAIN_FOR_4096_MV = const(1)
 class BusAdapter:
     """Gives a `machine.I2C` the methods of CircuitPython's `busio.I2C`."""
 
-    def __init__(self, i2c: "Any") -> None:
+    def __init__(self, i2c: "I2C") -> None:
         self._i2c = i2c
 
     def try_lock(self) -> bool:
@@ -38,7 +40,7 @@ class BusAdapter:
         self.readfrom_into(address, into, ends["in_start"], ends["in_end"])
 
 
-def set_up(i2c: "Any", chip: str, address: int) -> None:
+def set_up(i2c: "I2C", chip: str, address: int) -> None:
     """Leaves the chip idle in single-shot mode, at its fastest rate, having converted A0 once."""
     import adafruit_ads1x15
 

@@ -8,7 +8,7 @@ from holter.compat import TYPE_CHECKING, const
 from holter.sampling.converters import Converter
 
 if TYPE_CHECKING:
-    from typing import Any
+    from machine import I2C
 
 CHIPS = ("ads1015", "ads1115")
 
@@ -22,7 +22,7 @@ class Ads1x15(Converter):
     full_scale_mv = 4096
     delayed = True
 
-    def __init__(self, i2c: "Any", chip: str, address: int = 0x48) -> None:
+    def __init__(self, i2c: "I2C", chip: str, address: int = 0x48) -> None:
         from holter.sampling.adafruit import set_up
 
         set_up(i2c, chip, address)

@@ -3,7 +3,7 @@
 from holter.compat import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from typing import Any
+    from machine import ADC
 
 
 class Converter:
@@ -20,7 +20,7 @@ class Converter:
 class OnChipAdc(Converter):
     """A `machine.ADC` that is linear from ground to its supply."""
 
-    def __init__(self, adc: "Any") -> None:
+    def __init__(self, adc: "ADC") -> None:
         self._read_u16 = adc.read_u16
 
     def read(self) -> int:
@@ -33,8 +33,8 @@ class CalibratedAdc(Converter):
     full_scale_mv = 4096
     lowest_mv = 150
 
-    def __init__(self, adc: "Any", highest_mv: int) -> None:
-        self._read_uv = adc.read_uv
+    def __init__(self, adc: "ADC", highest_mv: int) -> None:
+        self._read_uv = adc.read_uv  # type: ignore[attr-defined, unused-ignore]  # only an ESP32 has it
         self.highest_mv = highest_mv
 
     def read(self) -> int:

@@ -8,7 +8,8 @@ from holter.samples import MICROVOLTS_PER_COUNT
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
-    from typing import Any
+
+    from machine import Pin
 
 GAINS = (50, 5000)  # any less would overflow the kernel, and any more would be rounded coarsely
 
@@ -30,7 +31,7 @@ _CLIPPED = const(0x4000)
 class FrontEnd:
     """An ECG amplifier whose output rests at half its supply. The defaults are those of an AD8232 board."""
 
-    def __init__(self, lead_off_pins: "Sequence[Any]" = (), gain: int = 1100, supply_mv: int = 3300) -> None:
+    def __init__(self, lead_off_pins: "Sequence[Pin]" = (), gain: int = 1100, supply_mv: int = 3300) -> None:
         if not GAINS[0] <= gain <= GAINS[1]:
             raise ValueError("the front end's gain must be from %d to %d" % GAINS)
         self.lead_off_pins = lead_off_pins  # each reads high while its electrode is loose

@@ -6,7 +6,7 @@ The beat analysis runs seconds behind the heart, so this looks at the newest rea
 from holter.compat import TYPE_CHECKING, Ints, const, micropython, ptr16
 
 if TYPE_CHECKING:
-    from typing import Any
+    from holter.board_parts import Clock
 
 # In samples. They suit both rates.
 _LOOK_BACK = const(600)  # holds a beat at any rate from 36 a minute
@@ -19,7 +19,7 @@ _NEW_WAIT_MS = const(300)  # a question after this much silence is about another
 
 
 class LullFinder:
-    def __init__(self, ring: Ints, clock: "Any") -> None:
+    def __init__(self, ring: Ints, clock: "Clock") -> None:
         """The length of `ring` is a power of two."""
         self._ring = ring
         self._clock = clock

@@ -13,10 +13,15 @@ from holter.sampling.sampler import Sampler
 if TYPE_CHECKING:
     from typing import Any
 
+    from machine import ADC
+    from rp2 import DMA
+
+    from holter.board_parts import Clock
+
 _OVERSAMPLING = const(4)
-_RING_FRAMES = const(10)
+_RING_FRAMES = const(10)  # 2.5 s
 _FRAME_MS = const(250)
-_OVERWRITTEN_MS = const(2200)  # how long after a frame is complete the ring's writer comes round to it, less a margin
+_OVERWRITTEN_MS = const(2100)  # how long after a frame is complete the ring's writer comes round to it, less a margin
 _DISAGREEMENT_MS = const(200)  # the DMA and the clock share a crystal, so more than this means that the DMA has stopped
 _REFERENCE_MV = const(3300)
 
@@ -40,7 +45,7 @@ _WRITE_ADDRESS_TRIGGER = const(11)  # the DMA register that sets where to write,
 class DmaSampler(Sampler):
     """Samples the converter's input `channel`. `machine`, `rp2` and `clock` (`time`) are MicroPython's modules."""
 
-    def __init__(self, channel: int, front_end: FrontEnd, machine: "Any", rp2: "Any", clock: "Any") -> None:
+    def __init__(self, channel: int, front_end: FrontEnd, machine: "Any", rp2: "Any", clock: "Clock") -> None:
         self._running = _ENABLE | _START_MANY | channel << _INPUT_SHIFT
         self._front_end = front_end
         self._machine = machine
@@ -50,10 +55,12 @@ class DmaSampler(Sampler):
         self._ring = shorts(_RING_FRAMES * _OVERSAMPLING * max(RATES) // FRAMES_PER_SECOND)
         self._ring_address = words(1)
         self._mover: Any = None
+        self._rewinder: Any = None
 
     def start(self, rate: int) -> None:
         self.stop()
         self.lost = 0
+        self._has_failed = False
         self._frame = new_frame(rate)
         self._flags = shorts(len(self._frame))
         self._frame_conversions = _OVERSAMPLING * len(self._frame)
@@ -89,15 +96,18 @@ class DmaSampler(Sampler):
     def read(self) -> "Ints | None":
         clock = self._clock
         late_ms = clock.ticks_diff(clock.ticks_ms(), self._complete_at)
-        if late_ms < 0:
+        if late_ms < 0 or self._has_failed:
             return None
         slot = self._slot
         frame = self._frame
         first = slot * self._frame_conversions
         written_ms = (self._position() - first) % self._ring_conversions * _FRAME_MS // self._frame_conversions
-        if late_ms > _OVERWRITTEN_MS or abs(written_ms - _FRAME_MS - late_ms) > _DISAGREEMENT_MS:
+        if late_ms > _OVERWRITTEN_MS:
             flag = GAP
             self.lost += len(frame)
+        elif abs(written_ms - _FRAME_MS - late_ms) > _DISAGREEMENT_MS:
+            self._has_failed = True  # the ring holds only old samples now, so give nothing, and let the watchdog act
+            return None
         elif written_ms < _FRAME_MS:
             return None
         elif self._lead_was_off or self._lead_changed[slot]:
@@ -116,7 +126,7 @@ class DmaSampler(Sampler):
         wait = self._clock.ticks_diff(self._complete_at, self._clock.ticks_ms())
         return wait if wait > 0 else 0
 
-    def read_aside(self, channel: int, adc: "Any") -> int:
+    def read_aside(self, channel: int, adc: "ADC") -> int:
         """Reads another input as `adc.read_u16` would, which itself must not be called while the ring is filling.
 
         It borrows one conversion from the ECG, and gives that one the value of its neighbour in the same sample.
@@ -137,12 +147,13 @@ class DmaSampler(Sampler):
         return code << 4
 
     def _start_dma(self) -> None:
-        mover = self._mover = self._rp2.DMA()
-        rewinder = self._rewinder = self._rp2.DMA()
-        control = mover.pack_ctrl(size=1, inc_read=False, treq_sel=_ADC_REQUEST, chain_to=rewinder.channel)
+        mover: DMA = self._rp2.DMA()
+        rewinder: DMA = self._rp2.DMA()
+        self._mover, self._rewinder = mover, rewinder
+        control = mover.pack_ctrl(size=1, inc_read=False, treq_sel=_ADC_REQUEST, chain_to=self._rewinder.channel)
         mover.config(read=_FIFO, write=self._ring, count=self._ring_conversions, ctrl=control)
-        self._ring_address[0] = mover.write
-        trigger = mover.registers[_WRITE_ADDRESS_TRIGGER : _WRITE_ADDRESS_TRIGGER + 1]
+        self._ring_address[0] = self._mover.write
+        trigger = self._mover.registers[_WRITE_ADDRESS_TRIGGER : _WRITE_ADDRESS_TRIGGER + 1]
         control = rewinder.pack_ctrl(inc_read=False, inc_write=False)
         rewinder.config(read=self._ring_address, write=trigger, count=1, ctrl=control, trigger=True)
 

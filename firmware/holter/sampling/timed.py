@@ -16,6 +16,10 @@ from holter.sampling.sampler import Sampler
 if TYPE_CHECKING:
     from typing import Any
 
+    from machine import Timer
+
+    from holter.board_parts import Clock
+
 _RING_MASK = const(1023)  # 2.8 s at 360 Hz
 _TICKS_MASK = const(0x3FFFFFFF)  # ticks_us wraps at 30 bits
 _HALF_TICKS = const(0x20000000)
@@ -43,12 +47,12 @@ class TimedSampler(Sampler):
     stalls = True
 
     def __init__(
-        self, converter: Converter, front_end: FrontEnd, timer: "Any", clock: "Any", hard: bool = False
+        self, converter: Converter, front_end: FrontEnd, timer: "Timer", clock: "Clock", hard: bool = False
     ) -> None:
         self._converter = converter
         self._front_end = front_end
         self._timer = timer
-        self._timer_options = {"hard": True} if hard else {}
+        self._timer_options: dict[str, Any] = {"hard": True} if hard else {}
         self._ticks_us = clock.ticks_us
         self._calibration = front_end.calibration(converter.full_scale_mv, converter.lowest_mv, converter.highest_mv)
         self._times = words(_RING_MASK + 1)

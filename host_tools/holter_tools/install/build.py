@@ -4,6 +4,7 @@ import subprocess
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import mpy_cross
@@ -13,11 +14,10 @@ from holter import methods
 from holter_tools.errors import HolterError
 from holter_tools.install import sources
 from holter_tools.install.linker import Linked, flat_name, link
+from holter_tools.install.sources import SELF_TEST, START
 
 LIBRARY = "/lib"
 MAIN = "/main.py"
-START = "boards.start"
-SELF_TEST = "holter.self_test"
 
 
 @dataclass(frozen=True)
@@ -38,13 +38,14 @@ class Recipe:
         if self.plain:
             separate |= self._modules()
         else:
-            code = {name: source.encode() for name, source in self.link().sources.items()}
+            code = {name: source.encode() for name, source in self.linked.sources.items()}
             main = main.replace(START, flat_name(START))
         code |= {sources.place_of(name, path): path.read_bytes() for name, path in separate.items()}
-        files = {f"{LIBRARY}/{name}.mpy": _compile(name, code[name], architecture, self.plain) for name in code}
+        files = {f"{LIBRARY}/{name}.mpy": compile_module(name, code[name], architecture, self.plain) for name in code}
         return files | {hardware.FILE: self.fitted.pack().encode(), MAIN: main.encode()}
 
-    def link(self) -> Linked:
+    @cached_property
+    def linked(self) -> Linked:
         board = f"boards.{self.board.name}"
         entries = {START: ["run", "create_board"], SELF_TEST: ["try_board", "try_method"], board: ["create"]}
         entries |= {methods.module_name(name): ["Analyser"] for name in self.methods}
@@ -58,7 +59,7 @@ class Recipe:
         return sources.firmware_modules([self.board], self.methods)
 
 
-def _compile(name: str, source: bytes, architecture: str, keep_line_numbers: bool) -> bytes:
+def compile_module(name: str, source: bytes, architecture: str, keep_line_numbers: bool = False) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "module.py").write_bytes(source)
         options = [f"-march={architecture}", "-X", "heapsize=16M", "-s", name, "-O0" if keep_line_numbers else "-O3"]

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from holter import self_test
 from holter.samples import MICROVOLTS_PER_COUNT
-from holter_tools.install.build import SELF_TEST, START, Recipe
+from holter_tools.install.build import Recipe
 from holter_tools.install.repl import BoardError, Repl
+from holter_tools.install.sources import SELF_TEST, START
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,10 @@ import boards
 import holter
 from holter import methods
 from holter_tools.errors import HolterError
-from holter_tools.install.linker.modules import parse
+from holter_tools.install.linker.modules import bound_by, parse
+
+START = "boards.start"
+SELF_TEST = "holter.self_test"
 
 _FIRMWARE = Path(holter.__file__).parent
 _BOARDS = Path(boards.__file__).parent
@@ -39,6 +42,8 @@ class BoardFile:
         chip = _chip_in(path)
         if not chip:
             raise HolterError(f'{path} does not name its processor, as in CHIP = "RP2040"')
+        if not any("create" in bound_by(statement) for statement in parse(path).body):
+            raise HolterError(f"{path} does not define `create`, which makes the board")
         return cls(path, chip)
 
 
@@ -48,15 +53,18 @@ def built_in_boards() -> dict[str, BoardFile]:
 
 def main_script() -> Path:
     """It lies beside the package in a checkout, and in this folder in a wheel."""
-    packaged = Path(__file__).with_name("on_board") / "main.py"
+    packaged = Path(__file__).with_name("main.txt")
     return packaged if packaged.exists() else _FIRMWARE.with_name("main.py")
 
 
 def firmware_modules(board_files: Iterable[BoardFile], method_names: Iterable[str]) -> dict[str, Path]:
     """By module name: all that the recorder can come to import on those boards, with those methods."""
-    known = _modules_in(_FIRMWARE) | _modules_in(_BOARDS)
     own = {f"boards.{board.name}": board.path for board in board_files}
-    return _closure(["boards.start", "holter.self_test", *own, *map(methods.module_name, method_names)], known | own)
+    return needed_by([START, SELF_TEST, *own, *map(methods.module_name, method_names)], own)
+
+
+def needed_by(roots: Iterable[str], extra: dict[str, Path] | None = None) -> dict[str, Path]:
+    return _closure(roots, _modules_in(_FIRMWARE) | _modules_in(_BOARDS) | (extra or {}))
 
 
 def adafruit_modules() -> dict[str, Path]:

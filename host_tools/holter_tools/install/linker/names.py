@@ -71,7 +71,8 @@ def _attributes_by_hierarchy(classes: list[ast.ClassDef]) -> list[set[str]]:
 
 
 def _is_on_self(node: ast.Attribute) -> bool:
-    return ast.unparse(node.value) in ("self", "super()")
+    owner = node.value.func if isinstance(node.value, ast.Call) else node.value
+    return isinstance(owner, ast.Name) and owner.id in ("self", "super")
 
 
 def _rename(nodes: Sequence[ast.AST], renamed: dict[str, str]) -> None:

@@ -10,11 +10,18 @@ from pathlib import Path
 
 from holter_tools.install.linker import names
 from holter_tools.install.linker.modules import Definition, Symbol, bound_by, imported, parse
-from holter_tools.install.linker.symbols import Namespace, Rewriter
+from holter_tools.install.linker.symbols import BEFORE_LOADING, Namespace, Rewriter
 
 _CORE = "holter_core"
 _ONE_BYTE_NAMES = 120  # bytecode refers to the first 128 names of a file with one byte, and to the rest with two
 _QUICKER_AS_GLOBALS = ("len", "min", "max", "abs", "range", "isinstance", "divmod", "sum")
+# Code that is loaded late stays for good. After a collection it goes low in the heap, and splits no large free space.
+_COLLECT_FIRST = f"""
+def {BEFORE_LOADING}(file):
+    import gc, sys
+    if file not in sys.modules:
+        gc.collect()
+"""
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,7 @@ def link(paths: Mapping[str, Path], resident: Sequence[str], entries: Mapping[st
     namespace = Namespace(trees, names.short_names("g", taken))
     functions = [(f"{module}:{name}", node) for module in files for name, node in _functions(trees[module].body)]
 
-    bodies: dict[str, list[ast.stmt]] = {}
+    bodies = {_CORE: ast.parse(_COLLECT_FIRST).body}
     for module, file in files.items():
         bodies.setdefault(file, []).extend(Rewriter(module, namespace, files.__getitem__).rewrite())
     for module, exported in entries.items():
@@ -50,7 +57,7 @@ def link(paths: Mapping[str, Path], resident: Sequence[str], entries: Mapping[st
     names.shorten_private_attributes(statements, taken)
     names.shorten_parameters(statements, taken)
 
-    homes = {name: files[symbol.module] for name, symbol in namespace.symbols.items()}
+    homes = {name: files[symbol.module] for name, symbol in namespace.symbols.items()} | {BEFORE_LOADING: _CORE}
     new_names = {node: name for name, node in _functions(statements)}
     origins = {new_names[node]: origin for origin, node in functions if node in new_names}
     return Linked({file: _source(file, body, homes) for file, body in bodies.items()}, origins)

@@ -8,6 +8,7 @@ from holter_tools.install.linker.modules import Definition, Symbol, bound_by, im
 
 # The compiler knows these by their spelling, and they need not exist when the code runs.
 _SPELLED = {Symbol("holter.compat", name) for name in ("micropython", "ptr8", "ptr16", "ptr32", "const")}
+BEFORE_LOADING = "before_loading"  # a function that the linker supplies
 
 
 class Namespace:
@@ -89,6 +90,8 @@ class Rewriter(ast.NodeTransformer):
         for local, symbol in late.items():
             symbol = self._defined(symbol)
             file = self._file_of(symbol.module)
+            if file != self._file_of(self._module):
+                statements += ast.parse(f"{BEFORE_LOADING}({file!r})").body
             if symbol.name:
                 statements.append(ast.ImportFrom(file, [ast.alias(self._namespace.name_of(symbol), local)], 0))
             else:

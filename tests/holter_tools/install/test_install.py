@@ -1,0 +1,164 @@
+"""`holter flash` without a board. The emulator's proof runs the whole command."""
+
+import json
+import os
+import pty
+import subprocess
+import tty
+from contextlib import contextmanager
+
+import pytest
+from click.testing import CliRunner
+
+from holter import methods
+from holter_tools.cli import main
+from holter_tools.errors import HolterError
+from holter_tools.install import package, sources
+from holter_tools.install.repl import BoardError, Repl
+from holter_tools.install.sources import BoardFile
+from holter_tools.install.target import Target
+from holter_tools.install.transfer import SET_ASIDE, Transfer
+from tests.support.micropython import INTERPRETER, ROOT
+
+PICO = {"name": "micropython", "version": (1, 27, 0), "machine": "Raspberry Pi Pico with RP2040", "mpy": 4870}
+MAIN = sources.main_script().read_bytes()
+FIRMWARE = {"/lib/holter_core.mpy": bytes(range(256)) * 8, "/lib/driver/part.mpy": b"part", "/main.py": MAIN}
+
+
+def test_a_stock_pico_is_accepted():
+    Target(**PICO).check(BoardFile.find("pico"))
+    assert Target(**PICO).architecture == "armv6m"
+
+
+@pytest.mark.parametrize(
+    ("change", "complaint"),
+    [
+        ({"version": (1, 22, 2)}, "1.22.2 is too old; install 1.26 or later"),
+        ({"version": (2, 0, 0), "mpy": 4 << 10 | 7}, "2.0.0 cannot load"),
+        ({"mpy": 3 << 8 | 6}, "cannot run machine code"),
+        ({"name": "circuitpython"}, "runs circuitpython"),
+        ({"machine": "Raspberry Pi Pico2 with RP2350"}, "is for an RP2040, but this is a Raspberry Pi Pico2"),
+        ({"machine": "Raspberry Pi Pico W with RP2040"}, "radio owns pins"),
+    ],
+)
+def test_an_unsuitable_board_is_refused_with_the_reason(change, complaint):
+    with pytest.raises(HolterError, match=complaint):
+        Target(**PICO | change).check(BoardFile.find("pico"))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "complaint"),
+    [
+        ("absent.py", None, "there is no board"),
+        ("mine.py", b"PINS = 1", "does not name its processor"),
+        ("mine.py", b"CHIP = ", "not valid Python"),
+        ("mine.py", b"\xff\xfe\x00", "not valid Python"),
+        ("my board.py", b"CHIP = 'RP2040'", "needs another name"),
+        ("wired.py", b"CHIP = 'RP2040'", "needs another name"),
+        ("mine.py", b"CHIP = 'RP2040'", "does not define `create`"),
+    ],
+)
+def test_a_bad_board_file_is_refused_before_any_port_is_opened(tmp_path, name, content, complaint):
+    if content:
+        (tmp_path / name).write_bytes(content)
+    result = CliRunner().invoke(main, ["flash", "--board", str(tmp_path / name), "--port", str(tmp_path / "port")])
+    assert result.exit_code == 1 and complaint in result.output and result.output.count("\n") == 1
+
+
+def test_a_missing_port_is_named(tmp_path):
+    result = CliRunner().invoke(main, ["flash", "--board", "pico", "--port", str(tmp_path / "port")])
+    assert result.exit_code == 1 and f"cannot open {tmp_path / 'port'}" in result.output
+
+
+def test_a_board_gets_only_its_own_port_and_the_chosen_methods():
+    modules = sources.firmware_modules([BoardFile.find("pico")], [methods.DEFAULT, "slope"])
+    assert {"boards.port_rp2", "holter.methods.slope", "holter.link.shell"} <= modules.keys()
+    assert not {"boards.port_esp32", "boards.simulated", "holter.methods.bedside"} & modules.keys()
+
+
+def test_package_json_lists_the_firmware_as_it_is_now():
+    listed = json.loads((ROOT / "package.json").read_text())
+    assert listed == json.loads(package.manifest()), "python -m holter_tools.install.package > package.json"
+
+
+@contextmanager
+def relayed(process_side):
+    """Joins a second pseudo-terminal to the interpreter's, so that it can be opened by name as a port."""
+    near, far = pty.openpty()
+    tty.setraw(far)
+    relays = [subprocess.Popen("cat", stdin=a, stdout=b) for a, b in ((near, process_side), (process_side, near))]
+    try:
+        yield os.ttyname(far)
+    finally:
+        for relay in relays:
+            relay.kill()
+            relay.wait()
+        os.close(near)
+        os.close(far)
+
+
+@pytest.fixture
+def repl(micropython, tmp_path):
+    """The raw REPL of a real MicroPython, whose root is a littlefs that holds a study."""
+    (tmp_path / "records").mkdir()
+    (tmp_path / "records" / "study.bin").write_bytes(b"precious")
+    outside, inside = pty.openpty()
+    tty.setraw(inside)
+    process = subprocess.Popen([INTERPRETER, "-X", "heapsize=4M"], stdin=inside, stdout=inside, stderr=inside)
+    try:
+        with relayed(outside) as port, Repl(port) as repl:
+            repl.run(f"import sys; sys.path.append({str(ROOT / 'tests/support/stand_ins')!r})")
+            repl.run(f"import bare_board; bare_board.install({str(tmp_path)!r})")
+            yield repl
+            assert repl.value("open('/records/study.bin').read()") == "precious"
+    finally:
+        process.kill()
+        process.wait()
+        os.close(outside)
+        os.close(inside)
+
+
+def copied_bytes(repl, files):
+    totals = [0]
+    Transfer(repl).install(files, lambda _, total: totals.append(total))
+    return totals[-1]
+
+
+def test_an_upgrade_copies_what_changed_and_removes_only_its_own_leftovers(repl):
+    copied_bytes(repl, FIRMWARE | {"/lib/holter/old/gone.mpy": b"old", "/lib/holterish.py": b"mine"})
+    assert copied_bytes(repl, FIRMWARE | {"/lib/driver/part.mpy": b"PART"}) == 4 + len(MAIN)
+    assert set(Transfer(repl).sizes) == {*FIRMWARE, "/lib/", "/lib/driver/", "/lib/holterish.py"}
+    assert copied_bytes(repl, FIRMWARE | {"/lib/driver/part.mpy": b"PART"}) == 0
+
+
+def test_an_interrupted_upgrade_leaves_no_main_and_the_next_one_completes(repl):
+    copied_bytes(repl, FIRMWARE)
+    newer = FIRMWARE | {"/lib/holter_core.mpy": b"newer", "/lib/holter_more.mpy": b"more"}
+
+    def unplug(*_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        Transfer(repl).install(newer, unplug)
+    assert "/main.py" not in Transfer(repl).sizes
+    copied_bytes(repl, newer)
+    assert Transfer(repl).outdated(newer) == {}
+
+
+def test_firmware_that_would_not_fit_changes_nothing(repl):
+    copied_bytes(repl, FIRMWARE)
+    with pytest.raises(HolterError, match="KiB short, and nothing was changed"):
+        copied_bytes(repl, FIRMWARE | {"/lib/holter_core.mpy": bytes(1_500_000)})
+    assert Transfer(repl).outdated(FIRMWARE) == {}
+
+
+def test_a_main_of_someone_elses_is_never_overwritten(repl):
+    for content, place in [(b"first", SET_ASIDE), (b"second", f"{SET_ASIDE}.old"), (MAIN, None)]:
+        repl.write("/main.py", content)
+        assert Transfer(repl).set_foreign_main_aside() == place
+    assert repl.value(f"open({SET_ASIDE!r}).read()") == "first"
+
+
+def test_an_exception_on_the_board_becomes_one_line(repl):
+    with pytest.raises(BoardError, match=r"^the board says: ZeroDivisionError: divide by zero$"):
+        repl.run("1 // 0")

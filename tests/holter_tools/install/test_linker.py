@@ -1,0 +1,132 @@
+import sys
+import textwrap
+
+import pytest
+
+from holter import methods, self_test
+from holter_tools.errors import HolterError
+from holter_tools.install import sources
+from holter_tools.install.build import compile_module
+from holter_tools.install.linker import link
+
+COMPAT = "TYPE_CHECKING = False\ndef const(value): return value"
+
+
+@pytest.fixture
+def linked(tmp_path, monkeypatch):
+    """Links modules of the package `app`, and returns their sources and what `app.main.run()` then gives."""
+
+    def run(**modules):
+        texts = {f"app.{name}": text for name, text in modules.items()} | {"app": "", "holter.compat": COMPAT}
+        paths = {name: tmp_path / f"{name}.txt" for name in texts}
+        for name, text in texts.items():
+            paths[name].write_text(textwrap.dedent(text))
+        files = link(paths, ["app.main"], {"app.main": ["run"]}).sources
+        for name, source in files.items():
+            (tmp_path / f"{name}.py").write_text(source)
+        monkeypatch.syspath_prepend(tmp_path)
+        try:
+            return files, __import__("app_main").run()
+        finally:
+            for name in files:
+                sys.modules.pop(name, None)
+
+    return run
+
+
+def test_globals_of_the_same_name_stay_apart_and_locals_still_hide_them(linked):
+    _, result = linked(
+        other="size = 2\ndef measure(): return size",
+        main="""
+        from app import other
+        from app.other import measure as theirs
+        size = 3
+        def measure(size=size): return size
+        class Box:
+            size = 5
+            doubled = size * 2
+            def measure(self): return size
+        def run(): return other.size, theirs(), measure(), measure(7), Box.doubled, Box().measure(), [size for size in (9,)]
+        """,
+    )
+    assert result == (2, 2, 3, 7, 10, 3, [9])
+
+
+def test_constants_are_written_out_and_what_the_board_never_uses_is_dropped(linked):
+    files, result = linked(
+        other="from holter.compat import const\nDEPTH = const(-4)\ndef for_the_host(): return 'host only'",
+        main="""
+        from holter.compat import TYPE_CHECKING
+        from app.other import DEPTH
+        if TYPE_CHECKING:
+            import no_such_module
+        def run() -> "no_such_module.Thing": return DEPTH**2
+        """,
+    )
+    assert result == 16
+    assert not any(text in "".join(files.values()) for text in ("DEPTH", "host only", "no_such_module"))
+
+
+def test_an_import_inside_a_function_still_loads_on_first_use(linked):
+    files, result = linked(
+        shared="def twice(x): return 2 * x",
+        late="from app.shared import twice\ndef answer(): return twice(21)",
+        main="""
+        import sys
+        from app.shared import twice
+        def run():
+            before = 'app_late' in sys.modules
+            from app import late
+            from app.late import answer
+            return before, late.answer(), answer(), twice(1)
+        """,
+    )
+    assert result == (False, 42, 42, 2) and set(files) == {"holter_core", "app_late", "app_main"}
+
+
+def test_private_attributes_are_shortened_without_meeting_on_one_object(linked):
+    files, result = linked(
+        base="""
+        class Base:
+            def __init__(self): self._inherited = 1
+            def _hook(self): return 0
+            def total(self): return self._inherited + self._hook()
+        """,
+        main="""
+        from app.base import Base
+        class Child(Base):
+            def __init__(self, amount):
+                super().__init__()
+                self._own = amount
+            def _hook(self): return self._own
+            def _do_greet(self): return 'hello'
+            def same(self, other): return other._own == self._own
+        def run(): return Child(amount=10).total(), getattr(Child(0), '_do_' + 'greet')(), Child(1).same(Child(2))
+        """,
+    )
+    assert result == (11, "hello", False) and "_inherited" not in files["holter_core"]
+
+
+@pytest.mark.parametrize(
+    ("main", "complaint"),
+    [
+        ("count = 0\ndef run():\n global count\n count += 1", "`global`"),
+        ("from math import *\ndef run(): return pi", r"`import \*`"),
+        ("from app import other\ndef run(): return other", "app.other as a value"),
+        ("from app import other\ndef run(): return other.missing", "app.other.missing, which does not exist"),
+        ("def run(:", "not valid Python"),
+    ],
+)
+def test_what_cannot_be_linked_safely_is_refused(linked, main, complaint):
+    with pytest.raises(HolterError, match=complaint):
+        linked(main=main, other="")
+
+
+def test_every_method_gives_the_same_beats_on_micropython_when_linked(micropython, tmp_path):
+    entries = {methods.module_name(name): ["Analyser"] for name in methods.NAMES} | {"holter.self_test": ["try_method"]}
+    for name, source in link(sources.needed_by(entries), ["holter.methods"], entries).sources.items():
+        (tmp_path / f"{name}.mpy").write_bytes(compile_module(name, source.encode(), "x64"))
+    script = f"from holter_self_test import try_method\nprint([try_method(name) for name in {methods.NAMES}])"
+    expected = [self_test.try_method(name) for name in methods.NAMES]
+    assert micropython.run(f"sys.path[:] = [{str(tmp_path)!r}]\n{script}").strip() == str(expected)
+    assert all(expected)

@@ -1,0 +1,1 @@
+"""Hardware for the tests. These modules run on MicroPython as well as on CPython."""

@@ -1,0 +1,168 @@
+"""Makes the unix port of MicroPython look like a board: littlefs at the root, `machine`, and a virtual clock."""
+
+import os
+import sys
+
+import vfs
+
+_PERIOD = 1 << 30
+
+
+class Clock:
+    now_us = 0
+    timer = None
+    on_sleep = None
+
+    def ticks_us(self):
+        return self.now_us % _PERIOD
+
+    def ticks_ms(self):
+        return self.now_us // 1000 % _PERIOD
+
+    def ticks_add(self, ticks, delta):
+        return (ticks + delta) % _PERIOD
+
+    def ticks_diff(self, later, earlier):
+        return (later - earlier + _PERIOD // 2) % _PERIOD - _PERIOD // 2
+
+    def sleep(self, duration_s):
+        self.sleep_ms(int(duration_s * 1000))
+
+    def sleep_ms(self, duration_ms):
+        end_us = self.now_us + duration_ms * 1000
+        timer = self.timer
+        while timer and timer.due_us <= end_us:
+            self.now_us = timer.due_us
+            timer.due_us += timer.period_us
+            timer.callback(timer)
+        self.now_us = end_us
+        if self.on_sleep:
+            self.on_sleep()
+
+
+clock = Clock()
+levels = {}  # by pin: what the outside world drives it to
+analogue_uv = {}  # by pin: a function that gives the voltage now
+i2c_buses = {}  # by id
+
+
+def heartbeat_uv():
+    """An amplified ECG of triangles, 75 a minute."""
+    return 1_650_000 + 18 * max(0, 36_000 - abs(clock.now_us % 800_000 - 400_000))
+
+
+class machine:
+    frequency = watchdog_ms = feeds = 0
+    mem32 = {}  # noqa: RUF012
+
+    @staticmethod
+    def freq(hz):
+        machine.frequency = hz
+
+    @staticmethod
+    def reset():
+        print("reset")
+        sys.exit()
+
+    class Pin:
+        IN, OUT, PULL_UP = 0, 1, 2
+
+        def __init__(self, number, mode=None, pull=None, value=None):
+            self.number = number
+            self._level = int(pull == self.PULL_UP)
+
+        def value(self, level=None):
+            return levels.get(self.number, self._level)
+
+    class ADC:
+        ATTN_11DB = 3
+
+        def __init__(self, pin, atten=None):
+            self.read_uv = lambda: analogue_uv[pin.number]()
+            self.read_u16 = lambda: self.read_uv() * 65535 // 3_300_000
+
+    class Timer:
+        def __init__(self, number):
+            pass
+
+        def init(self, freq, callback, hard=False):
+            self.period_us = 1_000_000 // freq
+            self.due_us = clock.now_us + self.period_us
+            self.callback = callback
+            clock.timer = self
+
+        def deinit(self):
+            clock.timer = None
+
+    class WDT:
+        def __init__(self, timeout):
+            machine.watchdog_ms = timeout
+
+        def feed(self):
+            machine.feeds += 1
+
+    @staticmethod
+    def I2C(number, **options):
+        return i2c_buses.get(number) or _Silent()
+
+    @staticmethod
+    def UART(number, baud, **options):
+        return _Silent()
+
+    SPI = None
+
+
+class _Silent:
+    """A bus or a line with nothing on it, or the module `select` for a console that nobody types at."""
+
+    POLLIN = POLLOUT = 0
+
+    def poll(self):
+        return self
+
+    def any(self):
+        return 0
+
+    def scan(self, *arguments):
+        return ()
+
+    register = ipoll = readinto = write = scan
+
+
+class _RamDisk:
+    def __init__(self):
+        self._data = bytearray(4096 * 352)
+
+    def readblocks(self, block, buffer, offset=0):
+        at = block * 4096 + offset
+        buffer[:] = memoryview(self._data)[at : at + len(buffer)]
+
+    def writeblocks(self, block, buffer, offset=0):
+        at = block * 4096 + offset
+        self._data[at : at + len(buffer)] = buffer
+
+    def ioctl(self, operation, argument):
+        return {4: 352, 5: 4096}.get(operation, 0)
+
+
+def install(folder):
+    """Copies a folder of this computer to a new filesystem, which then replaces this computer's."""
+    disk = _RamDisk()
+    vfs.VfsLfs2.mkfs(disk)
+    files = vfs.VfsLfs2(disk, mtime=False)
+
+    def copy(path):
+        for name, kind, *_ in os.ilistdir(folder + path):
+            if kind == 0x4000:
+                files.mkdir(path + name)
+                copy(path + name + "/")
+            else:
+                with open(folder + path + name, "rb") as source, files.open(path + name, "wb") as target:
+                    target.write(source.read())
+
+    copy("/")
+    vfs.umount("/")
+    vfs.mount(files, "/")
+    os.chdir("/")
+    sys.path[:] = ["", "/lib"]
+    sys.modules.update(machine=machine, time=clock, select=_Silent(), rp2=_Silent())
