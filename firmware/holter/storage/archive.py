@@ -32,11 +32,16 @@ class Archive:
         self._files = files
         self._rate = header.rate
         self._space_kib = space_kib
+        self._room_blocks = 0  # in use and free; 0 until it is measured
         for name in files.listdir(records.FOLDER):
             stream = self.streams.get(name[:-11])
             if stream and name[-10:-4].isdigit() and name.endswith(".bin"):
                 stream.adopt(int(name[-10:-4]))
         self.memory = EpisodeMemory(self.streams["strips"])
+
+    def measure_again(self) -> None:
+        """Asking littlefs is slow, so the room is counted. But directories grow, and others may write files."""
+        self._room_blocks = 0
 
     def commit(self, stream: Stream, now: int) -> "Iterator[None]":
         size = stream.sizes.get(stream.newest, 0)
@@ -47,6 +52,7 @@ class Archive:
 
     def save_state(self, state: dict[str, bytes], time: int) -> "Iterator[None]":
         """Each checkpoint is a file. The last is kept beside the new one, in case that is damaged."""
+        self.measure_again()
         stream = self.streams["state"]
         parts = []
         for name in sorted(state):
@@ -71,7 +77,9 @@ class Archive:
         streams, memory = self.streams, self.memory
         while True:
             used = sum(stream.blocks() for stream in streams.values())
-            free = self._space_kib // 4 - used if self._space_kib else self._files.space_kib()[0] // 4
+            if not self._room_blocks:
+                self._room_blocks = self._space_kib // 4 or self._files.space_kib()[0] // 4 + used
+            free = self._room_blocks - used
             is_short = free - blocks < (_SPARE_BLOCKS_WHILE_HELD if self.is_held else _SPARE_BLOCKS)
             if not is_short and (rank == _COUNTS or len(memory.times) < MOST_EPISODES):
                 return True

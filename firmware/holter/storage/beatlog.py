@@ -6,7 +6,7 @@ a prediction: the recent intervals between the same two labels, which is what ma
 
 import struct
 
-from holter.compat import const
+from holter.compat import const, micropython, ptr8, ptr32, words
 from holter.storage import records
 
 QUALITY = const(1 << 18)  # the tag of a change of quality is this plus the state; a beat's is made by `beat_tag`
@@ -20,81 +20,108 @@ ESCAPE = const(12)  # this many zeros announce the interval itself
 INTERVAL_BITS = const(20)
 LONGEST_SPAN = const((1 << 20) - 1)  # of one record, in samples
 FORMAT = "<IHHB"  # span in samples, entries, beats among them, the quality at the start
+LONGEST_ENTRY_BYTES = const(9)
+
+# Slots of a writer's state.
+_POSITION = const(0)  # in bits
+_PAIR = const(1)  # the labels at each end of the interval
+_LAST_INTERVAL = const(2)
+_TAG_COUNT = const(3)
+_MEANS = const(4)  # between like labels, and between unlike
+_USUAL = const(6)  # the interval for each pair; 0 until there has been one
+_TAGS = const(22)  # the latest first
+_SLOTS = const(35)
 
 
 def beat_tag(label: int, family: int, provisional: bool) -> int:
     return family << 3 | provisional << 2 | label
 
 
-class BeatWriter:
-    """Builds one BEATS record. Entries come in the order of their times."""
+@micropython.viper
+def _code_tag(state: ptr32, tag: int) -> int:
+    """Moves the tag to the front of the list. Steps over its zeros, and returns the rest for `_put`."""
+    state[_PAIR] = (state[_TAGS] & 3) << 2 | tag & 3
+    count = state[_TAG_COUNT]
+    place = 0
+    while place < count and state[_TAGS + place] != tag:
+        place += 1
+    state[_POSITION] += place
+    code = 1 << 1 | 1
+    if place == count:
+        code = (1 << TAG_BITS | tag) << 1 | 1
+        if count < RECENT_TAGS:
+            state[_TAG_COUNT] = count + 1
+    while place:
+        state[_TAGS + place] = state[_TAGS + place - 1]
+        place -= 1
+    state[_TAGS] = tag
+    return code
 
-    def __init__(self, start: int, quality: int) -> None:
+
+@micropython.viper
+def _code_interval(state: ptr32, interval: int) -> int:
+    """Steps over its zeros, and returns the rest for `_put`."""
+    pair = state[_PAIR]
+    usual = state[_USUAL + pair]
+    miss = interval - (usual if usual else state[_LAST_INTERVAL])
+    miss = miss << 1 if miss >= 0 else -1 - (miss << 1)
+    at = _MEANS if pair >> 2 == pair & 3 else _MEANS + 1
+    mean = state[at]
+    width = 0
+    while MEAN_PER_BIT << width < mean:
+        width += 1
+    zeros = miss >> width
+    value = 1 << width | miss & (1 << width) - 1
+    if zeros >= ESCAPE:
+        zeros = ESCAPE
+        value = 1 << INTERVAL_BITS | interval
+        miss = ESCAPE << width + 1  # one outlier should not widen the codes for long
+        usual = 0
+    state[_POSITION] += zeros
+    state[at] = mean + (miss if miss < LARGEST_MISS else LARGEST_MISS) - (mean >> 3)
+    state[_USUAL + pair] = (usual + interval) >> 1 if usual else interval
+    state[_LAST_INTERVAL] = interval
+    return value << 1 | 1
+
+
+@micropython.viper
+def _put(state: ptr32, out: ptr8, code: int) -> int:
+    """Writes the bits of `code` below its highest one, lowest first. Returns the number of whole bytes so far."""
+    position = state[_POSITION]
+    while code > 1:
+        out[position >> 3] |= (code & 1) << (position & 7)
+        code >>= 1
+        position += 1
+    state[_POSITION] = position
+    return position >> 3
+
+
+class BeatWriter:
+    """Builds one BEATS record. Entries come in the order of their times, and no more once it `is_full`."""
+
+    def __init__(self, start: int, quality: int, room_bytes: int) -> None:
         self.start = start
-        self.data = bytearray()
+        self.beats = 0
+        self.is_full = False
         self._quality = quality
         self._count = 0
-        self.beats = 0
         self._time = start
-        self._tags = [0]
-        self._intervals = [0] * 16  # by the labels at each end; 0 until there has been one
-        self._interval = FIRST_INTERVAL
-        self._means = [FIRST_MEAN, FIRST_MEAN]  # between like labels, and between unlike
-        self._bits = 0  # not yet a whole byte
-        self._bit_count = 0
+        self._room_bytes = room_bytes
+        self._out = bytearray(room_bytes + LONGEST_ENTRY_BYTES + 1)
+        self._state = state = words(_SLOTS)
+        state[_LAST_INTERVAL] = FIRST_INTERVAL
+        state[_TAG_COUNT] = 1
+        state[_MEANS] = state[_MEANS + 1] = FIRST_MEAN
 
     def add(self, time: int, tag: int) -> None:
-        tags = self._tags
-        before = tags[0] & 3
-        if tag not in tags:
-            self._put(len(tags), tag, TAG_BITS)
-            tags.insert(0, tag)
-            del tags[RECENT_TAGS:]
-        else:
-            place = tags.index(tag)
-            self._put(place, 0, 0)
-            if place:
-                tags.insert(0, tags.pop(place))
-        self._put_interval(time - self._time, before << 2 | tag & 3, before != tag & 3)
+        state, out = self._state, self._out
+        _put(state, out, _code_tag(state, tag))
+        self.is_full = _put(state, out, _code_interval(state, time - self._time)) > self._room_bytes
         self._time = time
         self._count += 1
         self.beats += tag < QUALITY
 
     def close(self, end: int) -> bytes:
         head = struct.pack(FORMAT, end - self.start, self._count, self.beats, self._quality)
-        return records.pack(records.BEATS, self.start, head, bytes(self.data), bytes((self._bits,)))
-
-    def _put_interval(self, interval: int, pair: int, unlike: int) -> None:
-        usual = self._intervals[pair]
-        miss = interval - (usual or self._interval)
-        miss = miss << 1 if miss >= 0 else ~(miss << 1)
-        mean = self._means[unlike]
-        width = 0
-        while MEAN_PER_BIT << width < mean:
-            width += 1
-        if miss >> width < ESCAPE:
-            self._put(miss >> width, miss & (1 << width) - 1, width)
-        else:
-            self._put(ESCAPE, interval, INTERVAL_BITS)
-            miss = ESCAPE << width + 1  # one outlier should not widen the codes for long
-            usual = 0
-        self._means[unlike] = mean + min(miss, LARGEST_MISS) - (mean >> 3)
-        self._intervals[pair] = (usual + interval) >> 1 if usual else interval
-        self._interval = interval
-
-    def _put(self, zeros: int, value: int, width: int) -> None:
-        """Writes some zeros, a one and the value, lowest bit first."""
-        bits = self._bits
-        count = self._bit_count + zeros
-        while count >= 8:
-            self.data.append(bits)
-            bits = 0
-            count -= 8
-        bits |= (value << 1 | 1) << count
-        count += width + 1
-        while count >= 8:
-            self.data.append(bits & 0xFF)
-            bits >>= 8
-            count -= 8
-        self._bits = bits
-        self._bit_count = count
+        used = bytes(memoryview(self._out)[: self._state[_POSITION] // 8 + 1])
+        return records.pack(records.BEATS, self.start, head, used)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 _LONGEST_EPISODE_S = const(64)
 _MOST_PENDING = const(24)
-_BEAT_RECORD_BYTES = const(1000)
+_BEAT_RECORD_BYTES = const(750)
 _RECENT_FAMILIES = const(24)  # also the most examples that are taken in a burst
 _LEADING_FAMILIES = const(40)  # the examples of later ones are the first strips to go
 
@@ -28,7 +28,7 @@ class Capture:
         self._rate = rate
         self._emit = emit
         self._quality = GOOD
-        self._log = BeatWriter(start, GOOD)
+        self._log = BeatWriter(start, GOOD, _BEAT_RECORD_BYTES)
         self._families = [next_family - 1]  # each of these has an example, as has every family below the first
         self._examples_left = _RECENT_FAMILIES
 
@@ -61,7 +61,7 @@ class Capture:
         """Ends the beat log's record here, and begins the next."""
         if self.settled > self._log.start:
             self._emit(self._log.close(self.settled))
-            self._log = BeatWriter(self.settled, self._quality)
+            self._log = BeatWriter(self.settled, self._quality, _BEAT_RECORD_BYTES)
             self._examples_left = min(self._examples_left + 1, _RECENT_FAMILIES)
 
     def align(self, episode: Episode) -> None:
@@ -107,7 +107,7 @@ class Capture:
         while time - self._log.start > LONGEST_SPAN:
             self.settled = self._log.start + LONGEST_SPAN
             self.close_log()
-        if len(self._log.data) > _BEAT_RECORD_BYTES:
+        if self._log.is_full:
             self.close_log()
             time = max(time, self._log.start)
         self._log.add(time, tag)

@@ -8,17 +8,17 @@ runs `predict` the other way.
 
 import struct
 
-from holter.compat import Ints, const, micropython, ptr8, ptr16, ptr32, words
+from holter.compat import Ints, const, micropython, ptr8, ptr16
 from holter.storage import records
 
 BLOCK_SECONDS = const(2)
-LONGEST_BLOCK = const(720)  # samples; the bound on the weights below depends on it
+LONGEST_BLOCK = const(720)  # samples
 
-# Least-absolute-error fits to the first lead of MIT-BIH DS1, times 4096: six for flat signal, then six for steep.
-_WEIGHTS = (1792, 216, -728, -160, 360, 80, 6816, -3480, -96, 432, 8, -144)
-_BIAS = const(1 << 21)  # keeps a weight positive: within a block none moves by more than 720 * 6 * 255
 _STEEP = const(24)  # twice the last step plus the one before, in counts
-_LONGEST_STEP = const(255)
+_LONGEST_STEP = const(255)  # with LONGEST_BLOCK, it bounds the weights so that no sum passes 31 bits
+_FLAT_GAIN = const(6)
+_STEEP_GAIN = const(1)
+_SLACK_BYTES = const(4)
 
 FIRST_MEAN = const(64)  # the running mean of the residuals is kept times 16
 MEAN_PER_BIT = const(24)
@@ -26,16 +26,39 @@ ESCAPE = const(12)  # this many zeros announce 15 plain bits: for a large residu
 
 
 @micropython.viper
-def predict(samples: ptr16, count: int, weights: ptr32, restore: int) -> int:
-    """Replaces each level by its residual (0, -1, 1, -2 ... as 0, 1, 2, 3 ...) or restores it. Flags are untouched."""
+def predict(samples: ptr16, count: int, restore: int) -> int:
+    """Replaces each level by its residual (0, -1, 1, -2 ... as 0, 1, 2, 3 ...) or restores it. Flags are untouched.
+
+    The weights are local variables, at half the cycles of an array. They begin as least-absolute-error fits to the
+    first lead of MIT-BIH DS1, times 4096. The set in use is `w` and the other is `v`.
+    """
+    w1 = 1792
+    w2 = 216
+    w3 = -728
+    w4 = -160
+    w5 = 360
+    w6 = 80
+    v1 = 6816
+    v2 = -3480
+    v3 = -96
+    v4 = 432
+    v5 = 8
+    v6 = -144
+    gain = _FLAT_GAIN
     last = 2048
     d1 = d2 = d3 = d4 = d5 = d6 = 0
     for index in range(count):
         slope = (d1 if d1 > 0 else 0 - d1) * 2 + (d2 if d2 > 0 else 0 - d2)
-        at = 6 if slope > _STEEP else 0
-        total = (weights[at] - _BIAS) * d1 + (weights[at + 1] - _BIAS) * d2 + (weights[at + 2] - _BIAS) * d3
-        total += (weights[at + 3] - _BIAS) * d4 + (weights[at + 4] - _BIAS) * d5 + (weights[at + 5] - _BIAS) * d6
-        expected = last + ((total + 2048) >> 12)
+        wanted = _STEEP_GAIN if slope > _STEEP else _FLAT_GAIN
+        if gain != wanted:
+            gain = wanted
+            w1, v1 = v1, w1
+            w2, v2 = v2, w2
+            w3, v3 = v3, w3
+            w4, v4 = v4, w4
+            w5, v5 = v5, w5
+            w6, v6 = v6, w6
+        expected = last + ((w1 * d1 + w2 * d2 + w3 * d3 + w4 * d4 + w5 * d5 + w6 * d6 + 2048) >> 12)
         sample = samples[index]
         level = sample & 0xFFF
         if restore:
@@ -46,15 +69,13 @@ def predict(samples: ptr16, count: int, weights: ptr32, restore: int) -> int:
             error = ((level - expected + 2048) & 0xFFF) - 2048
             samples[index] = sample & 0x7000 | (error << 1) ^ (error >> 12)
         if error:
-            gain = 1 if at else 6
-            if error < 0:
-                gain = 0 - gain
-            weights[at] += gain * d1
-            weights[at + 1] += gain * d2
-            weights[at + 2] += gain * d3
-            weights[at + 3] += gain * d4
-            weights[at + 4] += gain * d5
-            weights[at + 5] += gain * d6
+            step = gain if error > 0 else 0 - gain
+            w1 += step * d1
+            w2 += step * d2
+            w3 += step * d3
+            w4 += step * d4
+            w5 += step * d5
+            w6 += step * d6
         d6 = d5
         d5 = d4
         d4 = d3
@@ -70,8 +91,8 @@ def predict(samples: ptr16, count: int, weights: ptr32, restore: int) -> int:
 
 
 @micropython.viper
-def _rice_code(residuals: ptr16, count: int, out: ptr8) -> int:
-    """Sets bits in `out`, which must be zeroed, lowest bit first. Returns the number of bytes used."""
+def _rice_code(residuals: ptr16, count: int, out: ptr8, last_byte: int) -> int:
+    """Sets bits in `out`, which must be zeroed, lowest bit first. Returns the bytes used, or 0 if they are too few."""
     position = 0
     flags = 0
     mean = FIRST_MEAN
@@ -90,6 +111,8 @@ def _rice_code(residuals: ptr16, count: int, out: ptr8) -> int:
         position += zeros
         code = ((code & (1 << width) - 1) << 1 | 1) << (position & 7)
         at = position >> 3
+        if at > last_byte:
+            return 0
         out[at] |= code & 0xFF
         out[at + 1] = code >> 8 & 0xFF
         out[at + 2] = code >> 16
@@ -105,18 +128,14 @@ def _copy(source: ptr16, count: int, target: ptr16, start: int) -> int:
     return start + count
 
 
-def first_weights() -> Ints:
-    weights = words(12)
-    for index in range(12):
-        weights[index] = _WEIGHTS[index] + _BIAS
-    return weights
-
-
 def encode(samples: Ints, count: int, time: int) -> bytes:
     """Makes a SAMPLES record of the first `count` samples, and overwrites them in doing so."""
-    predict(samples, count, first_weights(), 0)
-    out = bytearray(count * 7 // 2 + 3)  # no sample takes more than 28 bits
-    size = _rice_code(samples, count, out)
+    predict(samples, count, 0)
+    for most_bits in (7, 28):  # no sample takes more, but a buffer for that is seldom needed and hard to find
+        out = bytearray(count * most_bits // 8 + _SLACK_BYTES)
+        size = _rice_code(samples, count, out, len(out) - 3)
+        if size:
+            break
     return records.pack(records.SAMPLES, time, struct.pack("<H", count), bytes(memoryview(out)[:size]))
 
 

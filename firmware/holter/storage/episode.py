@@ -5,7 +5,7 @@ import struct
 from holter.beats.records import GOOD
 from holter.compat import const, words
 from holter.storage import records
-from holter.storage.beatlog import QUALITY, BeatWriter
+from holter.storage.beatlog import LONGEST_ENTRY_BYTES, QUALITY, TAG_BITS, BeatWriter
 
 # Kinds of episode beside the kinds of rhythm event.
 FAMILY_EXAMPLE = const(253)
@@ -44,10 +44,11 @@ class History:
     def __init__(self) -> None:
         self._blocks: list[bytes] = []
         self._block_bytes = 0
-        self._times = words(_HISTORY_ENTRIES, -1)
+        self._times = words(_HISTORY_ENTRIES)
         self._tags = words(_HISTORY_ENTRIES)
         self._next = 0
-        self._quality = GOOD  # before the oldest entry
+        self._entries = 0
+        self._quality = GOOD
 
     def add_block(self, block: bytes, needed_from: int) -> None:
         blocks = self._blocks
@@ -58,11 +59,13 @@ class History:
 
     def add_entry(self, time: int, tag: int) -> None:
         at = self._next
-        if self._tags[at] >= QUALITY:
-            self._quality = self._tags[at] - QUALITY
+        if tag >= QUALITY:  # it is kept with the state before it, so that the ring can be read backwards
+            tag, self._quality = tag | self._quality << TAG_BITS, tag - QUALITY
         self._times[at] = time
         self._tags[at] = tag
         self._next = (at + 1) % _HISTORY_ENTRIES
+        if self._entries < _HISTORY_ENTRIES:
+            self._entries += 1
 
     def cut(self, episode: Episode) -> list[bytes]:
         """The episode's record, its beats and its blocks, or nothing if they are gone. It is fitted to the blocks."""
@@ -78,15 +81,16 @@ class History:
         return [episode.pack(), self._beats(episode.start, episode.end)] + blocks
 
     def _beats(self, start: int, end: int) -> bytes:
+        times, tags = self._times, self._tags
+        first = self._next  # counts back from there, into negative indexes
         quality = self._quality
-        writer = None
-        for at in range(self._next - _HISTORY_ENTRIES, self._next):
-            time = self._times[at]
-            if time >= end:
+        while first > self._next - self._entries and times[first - 1] >= start:
+            first -= 1
+            if tags[first] >= QUALITY:
+                quality = tags[first] >> TAG_BITS
+        writer = BeatWriter(start, quality, (self._next - first) * LONGEST_ENTRY_BYTES)
+        for at in range(first, self._next):
+            if times[at] >= end:
                 break
-            if time >= start:
-                writer = writer or BeatWriter(start, quality)
-                writer.add(time, self._tags[at])
-            elif self._tags[at] >= QUALITY:
-                quality = self._tags[at] - QUALITY
-        return (writer or BeatWriter(start, quality)).close(end)
+            writer.add(times[at], tags[at] & (1 << TAG_BITS) - 1)
+        return writer.close(end)

@@ -202,6 +202,7 @@ class Store(StudyFolder):
         except StopIteration:
             pass
         except Exception:
+            self._archive.measure_again()
             self._retry_time = self.time + _RETRY_S * self._rate
             raise
 

@@ -94,9 +94,15 @@ class Stream:
                     begun = blocks_for(size)
                     file.write(chunk)
             yield
-        finally:
             file.close()
-            self.adopt(number)
+        except BaseException:
+            try:
+                file.close()
+            finally:
+                self.adopt(number)
+            raise
+        self.sizes[number] = size
+        self.newest = max(number, self.newest)
         yield
 
     def remove(self, number: int) -> "Iterator[None]":

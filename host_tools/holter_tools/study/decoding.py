@@ -66,7 +66,7 @@ def decode_samples(record: bytes) -> NDArray[np.int16]:
     samples = array("h", bytes(2 * count))
     if _rice_decode(payload[2:] + _PADDING, 8 * (len(payload) - 2), samples, count) < count:
         raise ValueError("a block of samples is malformed")
-    codec.predict(samples, count, codec.first_weights(), 1)
+    codec.predict(samples, count, 1)
     return np.frombuffer(samples, np.int16)
 
 

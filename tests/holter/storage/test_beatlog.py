@@ -17,7 +17,7 @@ intervals = st.integers(250, 330) | st.integers(0, 3000) | st.integers(0, beatlo
 
 
 def encode(times, tags, start=0):
-    writer = BeatWriter(start, GAP)
+    writer = BeatWriter(start, GAP, len(times) * beatlog.LONGEST_ENTRY_BYTES)
     for time, tag in zip(times, tags, strict=True):
         writer.add(time, tag)
     return writer.close(max(times, default=start) + 1)
@@ -61,6 +61,23 @@ def test_labels_families_and_quality_reach_the_host(tmp_path):
     assert study.beats.provisional.tolist() == [True, False, False, False]
     assert study.beats.follows.tolist() == [False, True, False, True]
     assert study.quality == ((0, 500, 0), (500, 900, LEAD_OFF), (900, 1400, 0))
+
+
+def test_a_strip_knows_the_quality_at_its_start_and_each_change_within(tmp_path):
+    changes = [Quality(100, LEAD_OFF), Quality(1000, GAP), Quality(1200, 0), Quality(3000, LEAD_OFF)]
+    wearer = Wearer.begin(tmp_path, beats=lambda start, stop: [each for each in changes if start <= each.time < stop])
+    wearer.wear(10)
+    wearer.store.keep_episode(0, 1000, 720, 1440, 0)
+    wearer.wear(1)
+    assert load_study(tmp_path).quality == ((720, 1000, LEAD_OFF), (1000, 1200, GAP), (1200, 1440, 0))
+
+
+def test_a_fast_irregular_heart_fills_records_early_and_loses_no_beat(tmp_path):
+    times = np.cumsum(np.random.default_rng(1).integers(1, 150, 2000)).tolist()
+    store = Wearer.begin(tmp_path).store
+    store.add_beats([Beat(time, time % 4, NO_FEATURES) for time in times], times[-1] + 1)
+    store.end()
+    assert load_study(tmp_path).beats.time.tolist() == times
 
 
 def test_a_beat_after_hours_with_no_checkpoint_keeps_its_time(tmp_path):

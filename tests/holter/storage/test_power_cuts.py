@@ -73,8 +73,12 @@ def test_a_cut_at_any_operation_loses_only_the_episode_in_hand_and_five_minutes(
             store.log(records.FAULT, store.time, b"x" * 20)
             wearer.pass_time(20)
 
+    def mark_a_symptom():
+        store.keep_symptom(store.time)
+        wearer.wear(16)
+
     pass_a_checkpoint()
-    stages = [make_diary_entry, pass_a_checkpoint, *[lambda: wearer.episode(COUPLET)] * 5, store.end]
+    stages = [make_diary_entry, pass_a_checkpoint, *[lambda: wearer.episode(COUPLET)] * 9, mark_a_symptom, store.end]
     studies = [download(store, next(folders))]  # as it stands before each stage, and after the last
     image, operations = note_operations(flash, lambda: (len(studies) - 1, store.time))
     for stage in stages:
