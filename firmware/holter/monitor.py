@@ -80,20 +80,32 @@ class Monitor:
         self._pass_on(found)
 
     def state(self, with_trends: bool = False) -> dict[str, bytes]:
-        """What a checkpoint holds."""
+        """What a checkpoint holds. The short trends are left out if the heap has no piece large enough for them."""
         assert self.study
-        return dict(self.study.state(with_trends), analysis=self.analysis.checkpoint())
+        if with_trends:
+            _make_room()
+        try:
+            state = self.study.state(with_trends)
+        except MemoryError:
+            state = self.study.state(False)
+        state["analysis"] = self.analysis.checkpoint()
+        return state
 
     def _pass_on(self, found: "list[Any]") -> None:
         if self.study:
             self._faults.attempt("study", self.study.take, found, self.time)
 
     def _new_analysis(self, first_family: int) -> None:
-        if ON_MICROPYTHON:
-            gc.collect()  # frees the old one first, so that the new one's buffers do not scatter the heap
+        _make_room()
         try:
             self.analysis = Analysis(self.rate, self._settings, self.time, first_family)
         except (ImportError, MemoryError) as error:  # the chosen method was not installed, or does not fit
             self._faults.note("method", error)
             self._settings.set("method", DEFAULT)
             self.analysis = Analysis(self.rate, self._settings, self.time, first_family)
+
+
+def _make_room() -> None:
+    """Large buffers that are made among garbage leave the heap in pieces."""
+    if ON_MICROPYTHON:
+        gc.collect()

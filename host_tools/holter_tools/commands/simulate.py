@@ -65,6 +65,8 @@ def command(out: Path | None, serve: bool, panel: bool, speed: float | None, idl
     faults = bench.recorder.faults
     if faults.count:
         click.echo(f"Warning: the firmware met {faults.count} faults; the last was in {faults.last}", err=True)
+    elif options["file"] and bench.finished and not bench.client.status()["beats"]:
+        raise HolterError(f"{options['file']}: no heartbeat was found in it; if it is an ECG, check --rate and --unit")
     if out:
         _collect(bench, out)
 
@@ -130,7 +132,8 @@ def _run_flat_out(bench: "Bench", duration_s: float) -> None:
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True)) as progress:
+    console = Console(stderr=True)
+    with Progress(console=console, disable=not console.is_terminal) as progress:
         task = progress.add_task("Recording  ", total=duration_s)
         while bench.time_s + 2 * _STRIDE_S < duration_s:
             bench.run(_STRIDE_S)

@@ -273,6 +273,22 @@ def test_a_fault_in_the_analysis_costs_a_moment_and_is_no_pause(tmp_path):
     assert "analysis: RuntimeError('broken')" in study.faults[0][1]
 
 
+def test_a_study_is_ended_with_its_counts_though_the_heap_has_no_room_for_the_trends(calm_beats, tmp_path):
+    bench = started(CALM)
+    summaries = bench.recorder.monitor.study.summaries
+    checkpoint = summaries.checkpoint
+
+    def only_small(with_trends):
+        if with_trends:
+            raise MemoryError
+        return checkpoint()
+
+    summaries.checkpoint = only_small
+    study = finished(bench, tmp_path)
+    assert study.ended and study.state["summary"]
+    assert beats_of(study) == calm_beats
+
+
 def test_a_card_that_is_pulled_out_costs_only_its_samples(calm_beats, tmp_path):
     bench = started(CALM, card_kib=512)
     bench.at(10, lambda: setattr(bench.circuit.card, "inserted", False))
