@@ -26,6 +26,7 @@ NO_ANSWER = "asked, no answer"
 NOT_ASKED = "not asked"
 RESPONSES = (FELT, NOTHING, NO_ANSWER, NOT_ASKED)
 
+_REACTION_S = 5
 _TITLES = {diary.SYMPTOM: "Symptom button", diary.DOSE: "Dose", diary.ACTIVITY: "Activity"}
 
 
@@ -40,6 +41,7 @@ class Line(NamedTuple):
     rhythm: list[str]  # the arrhythmias around that moment
     beats: str  # the rate and the ectopic beats there, or why they are not known
     strip: Strip | None
+    focus: int  # the moment most worth showing: that of the gravest arrhythmia, or one just before the entry
 
 
 class Feeling(NamedTuple):
@@ -105,11 +107,13 @@ class Diary:
         rate = self._study.rate
         start = max(entry.time - BEFORE_SYMPTOM_S * rate, 0)
         stop = min(entry.time + AFTER_SYMPTOM_S * rate, self._study.length)
-        rhythm = [KINDS[sort].title for sort in _AT_A_SYMPTOM if self._events.during(sort, start, stop)]
+        found = [events[-1] for sort in _AT_A_SYMPTOM if (events := self._events.during(sort, start, stop))]
+        rhythm = [KINDS[event.kind].title for event in found]
+        focus = found[0].start if found and found[0].start >= start else entry.time - _REACTION_S * rate
         title = _TITLES.get(kind, f"Alarm acknowledged: {entry.cause}")
         words = "" if kind == diary.ACKNOWLEDGED else said(entry)
         beats = _beats_in_words(self._study, start, stop)
-        return Line(entry.time, diary.KIND_NAMES[kind], title, words, entry.answers, rhythm, beats, strip)
+        return Line(entry.time, diary.KIND_NAMES[kind], title, words, entry.answers, rhythm, beats, strip, focus)
 
 
 def said(entry: Entry) -> str:
@@ -144,7 +148,7 @@ def _beats_in_words(study: Study, start: int, stop: int) -> str:
     intervals = np.diff(beats.time, prepend=0)[beats.follows]
     parts = [f"{60 * study.rate / intervals.mean():.0f} bpm"] if intervals.size else []
     ectopic = [
-        counted(count, noun)
+        counted(int(count), noun)
         for label, noun in ((VENTRICULAR, "V beat"), (SUPRAVENTRICULAR, "S beat"))
         if (count := np.count_nonzero(beats.label == label))
     ]

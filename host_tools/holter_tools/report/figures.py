@@ -159,5 +159,5 @@ def _trend_column(column: list[Axes], points: np.ndarray, step: int) -> None:
     column[0].plot(edges[:-1] + step / 2, rates[:, 0], color=_NORMAL, linewidth=1)
     for axes, values, colour in zip(column[1:], rates.T[1:], (_VENTRICULAR, _SUPRAVENTRICULAR), strict=False):
         axes.stairs(np.nan_to_num(values), edges, fill=True, color=colour)
-    for beats, style in ((points[:, 5], (0, (1, 1))), (points[:, 4], "solid")):
-        column[3].vlines(edges[:-1][beats > 0], 0, beats[beats > 0], _VENTRICULAR, [style], linewidth=1.2)
+    for beats, is_fast in ((points[:, 5], False), (points[:, 4], True)):
+        column[3].vlines(edges[:-1][beats > 0], 0, beats[beats > 0], _VENTRICULAR, "solid" if is_fast else "dotted")

@@ -8,6 +8,7 @@ import jinja2
 
 from holter import __version__
 from holter.beats.records import NO_FAMILY
+from holter.storage.episode import SYMPTOM
 from holter_tools.report import diary, families, paper, tables, tiles, variability, words
 from holter_tools.report.content import Content
 from holter_tools.report.figures import figures
@@ -57,7 +58,7 @@ def render(content: Content, facts: dict[str, Any]) -> str:
         version=__version__,
         tiles=first_screen,
         findings=tiles.findings(content),
-        gravest=min((strip for strip in strips if strip.is_highlight), key=_rank, default=None),
+        gravest=content.strips.best(*words.ARRHYTHMIAS, SYMPTOM, *words.KINDS),
         strips=strips,
         strip_kinds=list(dict.fromkeys(strip.episode.kind for strip in sorted(strips, key=_rank))),
         rows=lambda start, stop: paper.rows(study, start, stop),

@@ -4,11 +4,15 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 
+import numpy as np
+
+from holter.beats.records import VENTRICULAR
 from holter.rhythm import events as kinds
 from holter.rhythm.events import Event
 from holter.storage.episode import FAMILY_EXAMPLE, SYMPTOM
 from holter.study import FASTEST_RUN
-from holter_tools.report.words import ARRHYTHMIAS, KINDS, RANKS, event_detail, wording
+from holter_tools.report.families import in_view
+from holter_tools.report.words import ARRHYTHMIAS, KINDS, LABEL_NAMES, RANKS, event_detail, wording
 from holter_tools.study import Episode, Study
 from holter_tools.summaries.events import EventIndex
 
@@ -39,9 +43,9 @@ class Strip:
         start = self.event.start if self.event else episode.time
         return min(max(start, episode.start), episode.stop)
 
-    def excerpt(self, length: int) -> tuple[int, int]:
-        """At most `length` samples, from a little before the event begins."""
-        start = max(min(self.time - length // 4, self.episode.stop - length), self.episode.start)
+    def excerpt(self, length: int, time: int) -> tuple[int, int]:
+        """At most `length` samples, from a little before `time`."""
+        start = max(min(time - length // 4, self.episode.stop - length), self.episode.start)
         return start, min(start + length, self.episode.stop)
 
     @property
@@ -90,6 +94,19 @@ class Strips:
                     episode = Episode(event.kind, event.time, start, min(stop, start + length), reason=event.name)
                     self._by_event[event] = self._add(episode, event)
         return self.showing(event)
+
+    def around_beat(self, label: int) -> Strip | None:
+        """For ectopic beats that earned no strip of their own."""
+        rows = in_view(self._study, np.flatnonzero(self._study.beats.label == label))
+        if not rows.size:
+            return None
+        time = int(self._study.beats.time[rows[-1]])
+        strip = self.provide(
+            Event(kinds.ISOLATED_PVC if label == VENTRICULAR else kinds.ISOLATED_SVPB, time, time, time)
+        )
+        if strip:
+            strip.title = f"{LABEL_NAMES[label]} beat"
+        return strip
 
     def by_magnitude(self, sorts: tuple[int, ...], magnitude: int) -> Strip | None:
         """For an event that is no longer in the log."""

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from holter.beats.records import SUPRAVENTRICULAR, VENTRICULAR
 from holter.rhythm import events as kinds
 from holter_tools.report.content import Content
 from holter_tools.report.strips import Strip
@@ -26,6 +27,8 @@ def tiles(content: Content, facts: dict[str, Any]) -> list[Tile]:
     analysable = percent(min(100 * facts["analysable_s"] / facts["recorded_s"], 100) if facts["recorded_s"] else None)
     mean = f"{facts['mean_bpm']} bpm" if facts["mean_bpm"] else "unknown"
     af = f"{duration(facts['af_s'])} in {counted(facts['events']['af'], 'episode')}" if facts["af_s"] else "No episodes"
+    v_strip = best(*_V_KINDS) or content.strips.around_beat(VENTRICULAR)
+    s_strip = best(kinds.SVT, kinds.ISOLATED_SVPB) or content.strips.around_beat(SUPRAVENTRICULAR)
     symptoms = content.diary.symptoms
     matched = f"{sum(bool(line.rhythm) for line in symptoms)} with an arrhythmia" if symptoms else "None reported"
 
@@ -54,13 +57,13 @@ def tiles(content: Content, facts: dict[str, Any]) -> list[Tile]:
         _extreme(content, "min_bpm", "Slowest rate", "{value} bpm", "{when}", "rate", "unknown"),
         _extreme(content, "max_bpm", "Fastest rate", "{value} bpm", "{when}", "rate", "unknown"),
         Tile("symptoms", "Symptoms", str(len(symptoms)), matched, "symptom" if symptoms else "", section="diary"),
-        burden("v", "V burden", counted(labels["V"], "ventricular beat"), "ventricular", best(*_V_KINDS)),
+        burden("v", "V burden", counted(labels["V"], "ventricular beat"), "ventricular", v_strip),
         burden(
             "s",
             "S burden",
             f"{labels['S']:,} supraventricular",
             "supraventricular",
-            best(kinds.SVT, kinds.ISOLATED_SVPB),
+            s_strip,
         ),
         burden("af", "AF burden", af, "af", best(kinds.AF)),
         _extreme(content, "longest_pause_ms", "Longest pause", "{seconds:.2f} s", "{when}", "pause"),

@@ -29,7 +29,7 @@ _LATE_ABOVE = 1.2
 _WEIGHT = 0.24
 _RESET_AFTER = 3
 
-_MARKED = (*kinds.RUNS, kinds.VF, kinds.COUPLET, kinds.BIGEMINY, kinds.TRIGEMINY, kinds.SVT, kinds.AF)
+_MARKED: tuple[int, ...] = (*kinds.RUNS, kinds.VF, kinds.COUPLET, kinds.BIGEMINY, kinds.TRIGEMINY, kinds.SVT, kinds.AF)
 _MARKED += (kinds.PAUSE, kinds.ASYSTOLE, kinds.SEVERE_BRADYCARDIA, kinds.SEVERE_TACHYCARDIA)
 
 

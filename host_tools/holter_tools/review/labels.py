@@ -69,10 +69,8 @@ class Labels:
         # An interval that spans rejected beats is unbroken only if each of its parts was.
         follows = np.diff(np.cumsum(~beats.follows | self.after_artifact)[rows], prepend=-1) == 0
         time = beats.time[rows]
-        doubtful = [
-            index for index in np.flatnonzero(follows & (np.diff(rows, prepend=0) > 1)) if self._is_long(rows, index)
-        ]
-        follows[doubtful] = False
+        for index in np.flatnonzero(follows & (np.diff(rows, prepend=0) > 1)).tolist():
+            follows[index] = not self._is_long(rows, index)
         revised = Beats.of(time, self.label[rows], self.family[rows], (beats.provisional & ~self.seen)[rows], follows)
         return replace(study, beats=revised, quality=self._with_noise(self._noise_spans(revised)))
 

@@ -25,7 +25,7 @@ from holter_tools.summaries.replay import Replay
 _FROM_WAVEFORM = (kinds.QRS_WIDENING, kinds.ASYSTOLE, kinds.VF)  # stored beats cannot show these
 _FROM_LABELS = (*kinds.RUNS, kinds.COUPLET, kinds.ISOLATED_PVC, kinds.ISOLATED_SVPB, kinds.SVT, kinds.BIGEMINY)
 _IN_FRAGMENTS = (*_FROM_LABELS, kinds.TRIGEMINY, kinds.R_ON_T, kinds.ANOMALOUS_RUN, kinds.PAUSE)
-_COUNTS = ("analysable_s", "noise_s", "beats", "v_beats", "s_beats", "q_beats")
+_COUNTS: tuple[str, ...] = ("analysable_s", "noise_s", "beats", "v_beats", "s_beats", "q_beats")
 _COUNTS += ("isolated_v", "isolated_s", "couplets", "runs", "pauses")
 
 
@@ -45,13 +45,14 @@ def review(study: Study) -> Reviewed:
 
 
 def recount(study: Study, edits: list[Edit]) -> Reviewed:
+    study = _broken_by_fibrillation(study)
     summaries = gather(study)
     if not edits:
         return Reviewed(study, summaries)
     labels = Labels(study, edits)
     changed = labels.changed_times()
     counter = _Recount(study, labels.study(), summaries, changed)
-    counter.reject_asystoles(study.beats.time[labels.after_artifact].tolist())
+    counter.reject_alarms(np.flatnonzero(labels.after_artifact))
     for stretch in _stretches(study):
         whole = counter.replace_hours(stretch)
         counter.correct_hours(Span(stretch.start, whole.start))
@@ -70,12 +71,20 @@ class _Recount:
         self._hours = {hour.end: hour for hour in summaries.hours}
         self._events = list(before.events)
 
-    def reject_asystoles(self, beats: list[int]) -> None:
-        """Takes the beats that, by the operator's word, ended a stretch of artifact."""
-        recorded = EventIndex(self._events)
-        for event in {event for time in beats for event in recorded.during(kinds.ASYSTOLE, time - 1, time - 1)}:
-            self._events = [other for other in self._events if (other.kind, other.start) != (event.kind, event.start)]
-            self.withdrawn.update(strip for strip in self._before.episodes if _shown(strip, EventIndex([event])))
+    def reject_alarms(self, rows: NDArray[np.intp]) -> None:
+        """Drops any asystole or fibrillation in the intervals before these beats, which were called artifact."""
+        recorded, times = EventIndex(self._events), self._before.beats.time
+        rejected = {
+            (event.kind, event.start): event
+            for row in rows[rows > 0]
+            for kind in (kinds.ASYSTOLE, kinds.VF)
+            for event in recorded.during(kind, times[row - 1] + 1, times[row] - 1)
+        }
+        self._events = [event for event in self._events if (event.kind, event.start) not in rejected]
+        self._after = replace(self._after, events=tuple(self._events))
+        gone = EventIndex(rejected.values())
+        self.withdrawn.update(episode for episode in self._before.episodes if _shown(episode, gone))
+        for event in gone.all:
             counted = [hour for hour in self._hours.values() if hour.end > event.start and hour.tail[event.kind]]
             for hour in counted[:1]:
                 tail = [count - (kind == event.kind) for kind, count in enumerate(hour.tail)]
@@ -198,6 +207,15 @@ class _Recount:
             for kind, count in enumerate(hour.tail)
         ]
         return Hour(*fields.values(), *tail)
+
+
+def _broken_by_fibrillation(study: Study) -> Study:
+    """No beats are logged during fibrillation, so the interval across it is no RR interval."""
+    follows = study.beats.follows.copy()
+    for event in study.events:
+        if event.kind == kinds.VF and event.end == kinds.ONGOING:
+            follows[np.searchsorted(study.beats.time, event.time) :][:1] = False
+    return replace(study, beats=replace(study.beats, follows=follows))
 
 
 def _shown(episode: Episode, events: EventIndex) -> list[Event]:

@@ -17,7 +17,6 @@ from holter.summary.summariser import Summariser
 from holter.summary.trends import SPANS
 from holter_tools.accelerate import accelerate
 from holter_tools.study import Span, Study
-from holter_tools.summaries.events import occurrences
 
 Point = tuple[int, ...]  # of a trend, as holter.summary.trends.read_points gives it
 Item = Beat | Quality | Event
@@ -57,7 +56,7 @@ class Replay:
     def _run(self, span: Span, hour_ends: list[int]) -> None:
         study = self._study
         rhythm = Rhythm(study.rate, self._settings, span.start)
-        others = sorted([*self._quality(span), *self._fibrillation(span)], key=_time)
+        others: list[Item] = sorted([*self._quality(span), *self._fibrillation(span)], key=_time)
         changes = {since for since, _ in study.settings}
         # An hour at a time, so that a fortnight's beats are never all objects at once.
         edges = {span.stop, *hour_ends, *changes, *range(span.start, span.stop, 3600 * study.rate)}
@@ -110,11 +109,8 @@ class Replay:
         ]
 
     def _fibrillation(self, span: Span) -> list[Event]:
-        """Each begins at its true start, so that the seconds before it was detected are not taken for a pause."""
-        reports = []
-        for event in occurrences(event for event in self._study.events if event.kind == kinds.VF):
-            if event.start < span.stop and (event.end == ONGOING or event.end > span.start):
-                reports.append(Event(kinds.VF, max(event.start, span.start), event.start, ONGOING, event.value))
-                if event.end != ONGOING:
-                    reports.append(Event(kinds.VF, event.end, event.start, event.end))
-        return reports
+        """The recorder's own reports, since it is found from the waveform."""
+        reports = [event for event in self._study.events if event.kind == kinds.VF and event.time < span.stop]
+        earlier = [event for event in reports if event.time < span.start]
+        going_on = [Event(kinds.VF, span.start, event.start) for event in earlier[-1:] if event.end == ONGOING]
+        return going_on + reports[len(earlier) :]

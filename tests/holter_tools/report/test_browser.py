@@ -148,6 +148,11 @@ def test_each_family_has_its_shape_label_and_count(page):
     assert cards.locator(".shape").count() == cards.locator(".ecg").count() == 3
 
 
+def test_the_first_page_and_the_diary_both_show_the_run_that_was_felt(page):
+    for place in ("#gravest", "#reported"):
+        assert page.locator(f"{place} text.V").count() == 10
+
+
 def test_every_plot_loads_and_every_link_has_a_target(page):
     assert page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True] * 3
     assert (
@@ -169,7 +174,9 @@ def test_it_prints_on_landscape_pages_with_nothing_too_wide(page, paper):
     assert all(float(width) > float(height) for width, height in sizes)
     width = int((279.4 - 2 * 9) * PIXELS_PER_MM)  # what Letter leaves between the margins
     page.set_viewport_size({"width": width, "height": 720})
-    widest = page.locator("html, .wide, .paper").evaluate_all("(all) => Math.max(...all.map((one) => one.scrollWidth))")
+    widest = page.locator("html, main, .wide, .paper").evaluate_all(
+        "(all) => Math.max(...all.map((one) => one.scrollWidth))"
+    )
     page.set_viewport_size({"width": 1280, "height": 720})
     assert widest <= width
 

@@ -39,6 +39,13 @@ def test_an_extreme_with_no_signal_keeps_its_value_and_time(study):
     assert (extreme.value, extreme.time, extreme.strip) == (10, eventful.time_of("vt"), None)
 
 
+def test_ectopic_beats_with_no_strip_of_their_own_are_shown_from_another(study):
+    pressed = tuple(episode for episode in study.episodes if episode.reason == "symptom")
+    strip = Content(review(replace(study, episodes=pressed))).strips.around_beat(1)
+    assert strip.title == "Supraventricular beat"
+    assert 1 in study.beats.between(strip.episode.start, strip.episode.stop).label
+
+
 def test_a_flood_of_one_kind_crowds_no_other_off_the_page(study):
     couplet = next(episode for episode in study.episodes if episode.kind == kinds.COUPLET)
     flooded = Content(review(replace(study, episodes=(couplet,) * 3000 + study.episodes))).strips

@@ -153,3 +153,19 @@ def test_a_pause_that_is_called_artifact_becomes_unanalysable_time(tmp_path, has
     assert result.summaries.total("noise_s") == pytest.approx(5, abs=1)
     assert kinds.ASYSTOLE in {episode.kind for episode in result.withdrawn}
     assert len(result.study.beats) == len(study.beats)
+
+
+def test_fibrillation_is_no_rr_interval_and_can_be_called_artifact(tmp_path):
+    patient = Patient().sinus(20).vf(12).sinus(20)
+    start, end = (round(seconds * RATE) for seconds in (patient.spans[0].start_s, patient.spans[0].end_s))
+    onset, ending = kinds.Event(kinds.VF, start + 3 * RATE, start), kinds.Event(kinds.VF, end, start, end)
+    found = true_records(patient)
+    recording = Recording(tmp_path)
+    recording.play(patient.samples(RATE), [*found, onset, ending]).stop()
+    study = load_study(tmp_path)
+    assert np.nanmax(Content(after(study)).intervals.rr_ms) < 1000
+    relabelled = after(study, "relabel F1 S").summaries
+    assert (relabelled.count(kinds.VF), relabelled.total("pauses")) == (1, 0)
+    result = after(study, f"artifact B{next(beat.time for beat in found if beat.time > end)}")
+    assert [result.summaries.count(kind) for kind in (kinds.VF, kinds.ASYSTOLE, kinds.PAUSE)] == [0, 0, 0]
+    assert result.summaries.total("noise_s") == pytest.approx(12, abs=2)

@@ -52,7 +52,7 @@ const behind = data.marks.filter(([, , group]) => ["af", "symptom", "dose"].incl
 function backdrop(chart) {
   shadePoorSignal(chart, data, poor);
   for (const [start, stop, group] of behind) {
-    chart.pen.globalAlpha = group === "af" ? 0.16 : 0.5;
+    chart.pen.globalAlpha = group === "af" ? 0.1 : 0.5;
     chart.band(start, stop, colour(group));
   }
   chart.pen.globalAlpha = 1;
