@@ -3,7 +3,7 @@
 import struct
 
 from holter import methods
-from holter.beats.records import Beat, Quality
+from holter.beats.records import VENTRICULAR, Beat, Quality
 from holter.compat import TYPE_CHECKING, Ints
 from holter.rhythm.events import Event
 from holter.rhythm.rules import Rhythm
@@ -48,6 +48,9 @@ class Analysis:
         """Takes the next frame, and returns what has become final, in the order of time."""
         method = self.method
         found: Sequence[Beat | Quality | Event] = method.feed(frame)
+        for record in found:
+            if isinstance(record, Beat) and record.label < VENTRICULAR:
+                self._vf.note_conducted(record.time)
         change = self._vf.feed(frame, method.settled)
         if change:
             found = list(found) + [change]

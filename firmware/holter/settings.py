@@ -40,6 +40,7 @@ _ROWS: "tuple[tuple[Any, ...], ...]" = (
     ("qt_ms", 400, 250, 600),
     ("pause_percent", 150, 120, 400),
     ("pause_after_premature_percent", 250, 150, 500),
+    ("shortest_pause_ms", 1000, 0, 10000),
     ("pause_ms", 2500, 1000, 10000),
     ("asystole_ms", 4000, 2000, 10000),
     ("qrs_reference_ms", 0, 0, 250),

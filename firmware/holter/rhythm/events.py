@@ -53,7 +53,7 @@ _NAMES = (
     "severe_tachycardia low_pvc_rate moderate_pvc_rate high_pvc_rate very_high_pvc_rate frequent_premature "
     "qrs_widening af artifact poor_signal anomalous_run trigeminy bigeminy svt long_slow_run long_fast_run asystole vf "
     "isolated_pvc couplet short_slow_run short_fast_run r_on_t multiform isolated_svpb missed_beat pause slowest_rate "
-    "fastest_rate"
+    "fastest_rate "
 )
 _FORMAT = "<BiiiHHB"
 
@@ -79,7 +79,11 @@ class Event:
 
     @property
     def name(self) -> str:
-        return kind_names()[self.kind]
+        """Splitting the whole string would make a board collect garbage."""
+        start = 0
+        for _ in range(self.kind):
+            start = _NAMES.find(" ", start) + 1
+        return _NAMES[start : _NAMES.find(" ", start)]
 
     @property
     def is_new(self) -> bool:

@@ -82,7 +82,8 @@ class Timing:
         # No interval is late in AF. Nor is one like the last: the rate has fallen, and the average has yet to follow.
         stands_out = kinds.AF not in reporter.ongoing and rr_ms * 5 > last.rr_ms * 6
         percent = settings.pause_after_premature_percent if self._was_premature else settings.pause_percent
-        if rr_ms >= settings.pause_ms or (stands_out and rr_ms * 100 >= average_ms * percent):
+        late = rr_ms * 100 >= average_ms * percent and rr_ms >= settings.shortest_pause_ms
+        if rr_ms >= settings.pause_ms or (stands_out and late):
             reporter.report(kinds.PAUSE, last.time, beat.time, rr_ms)
         if stands_out and rr_ms * 2 > average_ms * (3 if last.label == NORMAL else 4):
             reporter.report(kinds.MISSED_BEAT, last.time, beat.time, rr_ms)

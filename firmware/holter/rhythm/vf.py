@@ -1,4 +1,4 @@
-"""Ventricular flutter and fibrillation, from the waveform alone, because beat analysis may well call them noise."""
+"""Ventricular flutter and fibrillation, from the waveform, because beat analysis may well call them noise."""
 
 from holter.beats.network import Network
 from holter.compat import Ints, const
@@ -10,13 +10,15 @@ from holter.rhythm.waveform import Waveform
 from holter.samples import FRAMES_PER_SECOND
 
 _WINDOW_S = const(4)
-_SWITCH = ((-64, 200, 600), (-100, 200, 800))
+_SWITCH = ((-64, 200, 400), (-170, 200, 800))
+_FAR_FROM_IT = const(-400)  # one more second hardly ever makes such a window look like fibrillation
+_CONDUCTED_BEAT = const(125)  # counts this much against an onset. Two at most do, so they cannot hide a clear one.
 _CERTAINLY_NOT = const(-1000)
 _LONGEST_BLIND_S = const(10)  # an episode ends after this long without a signal
 
 
 class VfDetector:
-    """Judges the last four seconds, once a second."""
+    """Judges the last four seconds, once a second when there is any doubt."""
 
     def __init__(self, rate: int, start: int) -> None:
         self.suspected_at = 0  # the middle of the latest window that looked like fibrillation
@@ -29,6 +31,13 @@ class VfDetector:
         self._missing = 0
         self._unseen_s = _WINDOW_S  # judgements to pass over, until an outage has left the window
         self._blind_s = 0
+        self._may_rest = False
+        self._conducted = self._conducted_before = 0
+
+    def note_conducted(self, time: int) -> None:
+        """Takes each beat that looks normal. Such beats go on through noise, and stop in fibrillation."""
+        self._conducted_before = self._conducted
+        self._conducted = time
 
     def feed(self, frame: Ints, settled: int) -> Event | None:
         """Returns an onset or an end, placed at `settled` in the stream of beats."""
@@ -46,13 +55,22 @@ class VfDetector:
         if self._unseen_s:
             self._unseen_s -= 1
             self._blind_s += 1
-            if switch.on and self._blind_s < _LONGEST_BLIND_S:
-                return None
+            if switch.on:
+                if self._blind_s < _LONGEST_BLIND_S:
+                    return None
+                middle = self._time - self._blind_s * self._rate
+        elif self._may_rest:
+            self._may_rest = False
+            return None
         else:
             self._blind_s = 0
             measures = self._waveform.measure()
             if measures is not None:
                 odds = self._network.evaluate(measures)[0]
+            self._may_rest = odds < _FAR_FROM_IT and not (switch.on or switch.doubt)
+        if not switch.on:
+            window_start = self._time - _WINDOW_S * self._rate
+            odds -= _CONDUCTED_BEAT * ((self._conducted > window_start) + (self._conducted_before > window_start))
         if odds > 0:
             self.suspected_at = middle
         if not switch.add(odds, middle):

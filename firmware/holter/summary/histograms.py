@@ -1,22 +1,41 @@
 """Histograms of the whole study."""
 
-from holter.beats.records import FEATURE_NAMES, NORMAL, VENTRICULAR, Beat
-from holter.compat import const, words
+from array import array
 
-# For each: the slot of its first bin, its lowest edge, the width of a bin, and the number of its last bin.
-_RR = (0, 0, 25, 79)
-_COUPLING = (80, 200, 25, 31)
-_PREMATURITY = (112, 20, 5, 31)
-_FEATURES = (
-    (144, 0, 10, 23),
-    (168, 0, 10, 23),
-    (192, -180, 15, 23),
-    (216, 0, 200, 23),
-    (240, 0, 5, 23),
-    (264, -1500, 125, 23),
-    (288, -600, 50, 23),
-)
+from holter.beats.records import FEATURE_NAMES, NORMAL, VENTRICULAR, Beat
+from holter.compat import const, micropython, ptr16, ptr32, words
+
+_RR = const(0)
+_COUPLING = const(1)
+_PREMATURITY = const(2)
+_FIRST_FEATURE = const(3)
+_BIAS = const(2000)
 _SLOTS = const(312)
+
+# For each: the slot of its first bin, its number of bins, its lowest edge plus _BIAS, and the width of a bin.
+# fmt: off
+_LAYOUT = array("h", (
+    0, 80, _BIAS, 25,
+    80, 32, _BIAS + 200, 25,
+    112, 32, _BIAS + 20, 5,
+    144, 24, _BIAS, 10,
+    168, 24, _BIAS, 10,
+    192, 24, _BIAS - 180, 15,
+    216, 24, _BIAS, 200,
+    240, 24, _BIAS, 5,
+    264, 24, _BIAS - 1500, 125,
+    288, 24, _BIAS - 600, 50,
+))
+# fmt: on
+
+
+@micropython.viper
+def _count(counts: ptr32, layout: ptr16, histogram: int, value: int) -> int:
+    at = 4 * histogram
+    value += _BIAS - layout[at + 2]
+    number = value // layout[at + 3] if value > 0 else 0
+    counts[layout[at] + (number if number < layout[at + 1] else layout[at + 1] - 1)] += 1
+    return 0
 
 
 class Histograms:
@@ -27,24 +46,22 @@ class Histograms:
         self._last_label = -1
 
     def add_beat(self, beat: Beat) -> None:
-        rr_ms = beat.rr_ms
-        values = list(zip(beat.features, _FEATURES))
-        if rr_ms:
-            values.append((rr_ms, _RR))
+        if beat.rr_ms:
+            _count(self.counts, _LAYOUT, _RR, beat.rr_ms)
             if beat.expected_rr_ms:
-                values.append((100 * rr_ms // beat.expected_rr_ms, _PREMATURITY))
+                _count(self.counts, _LAYOUT, _PREMATURITY, 100 * beat.rr_ms // beat.expected_rr_ms)
             if beat.label == VENTRICULAR and self._last_label == NORMAL:
-                values.append((rr_ms, _COUPLING))
+                _count(self.counts, _LAYOUT, _COUPLING, beat.rr_ms)
         self._last_label = beat.label
-        counts = self.counts
-        for value, (slot, lowest, width, last) in values:
-            number = (value - lowest) // width
-            counts[slot + (0 if number < 0 else last if number > last else number)] += 1
+        number = len(beat.features)
+        while number:
+            number -= 1
+            _count(self.counts, _LAYOUT, _FIRST_FEATURE + number, beat.features[number])
 
     def read(self) -> dict[str, tuple[int, int, list[int]]]:
         """Each one's lowest edge, the width of its bins, and its counts. A name ends with its unit."""
-        names = ("rr_ms", "pvc_coupling_ms", "prematurity_percent") + FEATURE_NAMES
-        return {
-            name: (lowest, width, list(self.counts[slot : slot + last + 1]))
-            for name, (slot, lowest, width, last) in zip(names, (_RR, _COUPLING, _PREMATURITY) + _FEATURES)
-        }
+        found = {}
+        for number, name in enumerate(("rr_ms", "pvc_coupling_ms", "prematurity_percent") + FEATURE_NAMES):
+            slot, bins, lowest, width = _LAYOUT[4 * number : 4 * number + 4]
+            found[name] = (lowest - _BIAS, width, list(self.counts[slot : slot + bins]))
+        return found

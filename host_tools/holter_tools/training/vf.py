@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
+from scipy.signal import butter, sosfilt
 
 from holter.rhythm.waveform import Waveform
 from holter.samples import FRAMES_PER_SECOND
@@ -79,9 +80,13 @@ def _made_clips(data: Path, random: Generator) -> Iterator[Clip]:
     length = _CLIP_S * RATE
     for _ in range(120):
         yield _noise(data, random), np.zeros(length, bool)
-    for _ in range(30):
-        smoothed = np.convolve(random.normal(0, 1, length), np.hanning(random.choice([3, 10, 30])), "same")
-        yield smoothed, np.zeros(length, bool)
+    for _ in range(70):
+        band_hz = (
+            random.uniform(0.3, 1.5),
+            random.choice([random.uniform(6, 14), random.uniform(14, 100)], p=[0.8, 0.2]),
+        )
+        shaping = butter(random.integers(2, 9), band_hz, "bandpass", fs=RATE, output="sos")
+        yield sosfilt(shaping, random.normal(0, 1, length)), np.zeros(length, bool)
     for _ in range(20):
         flutter = random.random() < 0.7
         hertz = random.uniform(3, 6) if flutter else random.uniform(0.6, 1.3)  # or the body's sway

@@ -117,6 +117,7 @@ def test_the_heart_rate_is_unknown_while_the_lead_is_off():
 
 
 def test_each_kind_has_the_name_of_its_constant():
+    assert [Event(kind, 0, 0).name for kind in range(kinds.KINDS)] == kind_names()
     assert [getattr(kinds, name.upper()) for name in kind_names()] == list(range(kinds.KINDS))
 
 

@@ -20,6 +20,14 @@ def test_a_missed_beat_needs_a_longer_wait_after_an_ectopic_one(before, limit_ms
     assert events_of(steady().beats(before).beats("N", limit_ms + 1), kinds.MISSED_BEAT)
 
 
+def test_at_a_fast_rate_less_than_a_second_is_a_missed_beat_but_no_pause():
+    def late(rr_ms):
+        return [event.name for event in events_of(steady(20, 120).beats("N", rr_ms), kinds.PAUSE, kinds.MISSED_BEAT)]
+
+    assert late(999) == ["missed_beat"]
+    assert late(1000) == ["pause", "missed_beat"]
+
+
 def test_the_user_sets_the_limit_of_a_pause():
     assert not events_of(steady().beats("N", 1999), kinds.PAUSE, pause_percent=200)
     assert events_of(steady().beats("N", 2000), kinds.PAUSE, pause_percent=200)
