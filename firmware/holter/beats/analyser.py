@@ -1,75 +1,103 @@
-"""The default method: trace, peaks, detector, families, evidence, classifier."""
+"""The default method. A frame passes through: trace, peaks, detector, families, evidence, classifier, noise."""
 
 from holter.beats import outline as outlines
 from holter.beats import weights
+from holter.beats.classifier import Classifier
 from holter.beats.complexes import Complex
 from holter.beats.detector import Detector
 from holter.beats.evidence import Evidence
 from holter.beats.families import Families
 from holter.beats.method import Method
 from holter.beats.network import Network
+from holter.beats.noise import NoiseMeter
 from holter.beats.records import Beat
-from holter.beats.trace import TICKS_PER_FRAME, TICKS_PER_SECOND, Trace, ticks
+from holter.beats.trace import MIDDLE, RING_MASK, TICKS_PER_FRAME, TICKS_PER_SECOND, Trace, ticks
 from holter.compat import Ints, const, shorts
 from holter.samples import FRAMES_PER_SECOND, to_ms
 
 _LEARNING_BEATS = const(16)
-_PATIENCE = ticks(2500)  # for the next beat, before one is labelled without it
+_PATIENCE = ticks(3400)  # for the next beat, before one is labelled without it
 _LONGEST_INTERVAL = ticks(6000)
+_FLUSH_FRAMES = const(6)
 
 
 class Analyser(Method):
+    """Holds each beat back until the next is found, since the interval after a beat says much about it."""
+
     def __init__(self, rate: int, mains_hz: int = 60, start: int = 0, first_family: int = 1) -> None:
         super().__init__(rate, mains_hz, start, first_family)
         self._trace = Trace(rate, mains_hz, start)
         self._families = Families(first_family)
         self._detector = Detector(self._trace, self._families, Network(*weights.DETECTOR))
         self._evidence = Evidence(self._families)
-        self._classifier = Network(*weights.CLASSIFIER)
+        self._classifier = Classifier(Network(*weights.CLASSIFIER))
+        self._noise = NoiseMeter()
         self._latest: Complex | None = None
         self._waiting: Complex | None = None
         self._learning = _LEARNING_BEATS
         self._last_level = 0
+        self._stop = -1  # the end of the recording, once it is known
 
     def _analyse(self, levels: Ints) -> int:
-        self._trace.add(levels)
+        trace, detector = self._trace, self._detector
+        trace.add(levels)
         self._last_level = levels[-1]
-        for beat in self._detector.detect():
-            latest = self._latest
-            if latest and beat.tick - latest.tick < _LONGEST_INTERVAL:
-                beat.interval = beat.tick - latest.tick
-                beat.from_previous = outlines.compare(beat.outline, latest.outline)
-            if self._waiting:
-                self._label(self._waiting, beat)
-            self._waiting = self._latest = beat
+        for found in detector.detect():
+            self._receive(found)
+        if self.probe:
+            first = trace.end - TICKS_PER_FRAME
+            filtered = [trace.ring[tick & RING_MASK] - MIDDLE for tick in range(first, trace.end)]
+            self.probe("filtered", trace.time_of(first), len(levels) / len(filtered), filtered)
+            first, envelope = detector.finder.latest()
+            self.probe("envelope", trace.time_of(first), len(levels) / len(envelope), envelope)
         waiting = self._waiting
-        if waiting and self._trace.end - waiting.tick > _PATIENCE + TICKS_PER_SECOND:
+        if trace.end - (self._latest.tick if self._latest else 0) < _PATIENCE:
+            return trace.time_of(waiting.tick if waiting else 0)
+        if waiting:
             self._label(waiting, None)
-            self._waiting = waiting = None
-        return self._trace.time_of(waiting.tick if waiting else self._detector.settled)
+            self._waiting = None
+        self._mark_noise(self.settled, self._noise.judge_silence(detector.settled - detector.last_stray))
+        return trace.time_of(detector.settled)
 
     def _flush(self) -> None:
+        self._stop = self.time
         level_line = shorts(self.rate // FRAMES_PER_SECOND, self._last_level)
-        for _ in range(2 * TICKS_PER_SECOND // TICKS_PER_FRAME):
-            self._analyse(level_line)
+        for _ in range(_FLUSH_FRAMES):
+            self._trace.add(level_line)
+            for found in self._detector.detect():
+                self._receive(found)
         if self._waiting:
             self._label(self._waiting, None)
 
     def _reconnected(self) -> None:
         self._learning = _LEARNING_BEATS
+        self._families.forget_populations()
 
-    def _classify(self, found: Complex, evidence: tuple[int, ...]) -> int:
-        odds = self._classifier.evaluate(evidence)
-        return odds.index(max(odds))
+    def _receive(self, found: Complex) -> None:
+        if 0 <= self._stop <= self._trace.time_of(found.tick):
+            return
+        latest = self._latest
+        if latest and found.tick - latest.tick < _LONGEST_INTERVAL:
+            found.interval = found.tick - latest.tick
+            found.from_previous = outlines.compare(found.outline, latest.outline)
+        if self._waiting:
+            self._label(self._waiting, found)
+        self._waiting = self._latest = found
 
     def _label(self, found: Complex, following: "Complex | None") -> None:
-        expected = self._evidence.intervals.expected_ticks
-        label = self._classify(found, self._evidence.gather(found, following))
+        expected_ticks = self._evidence.intervals.expected_ticks
+        opinion = self._classifier.consider(self._evidence.gather(found, following))
+        noisy_before = noisy_after = self._noise.noisy
+        if following:
+            noisy_after = self._noise.judge_interval(opinion.false_chance, following, expected_ticks)
+
+        label = opinion.label(noisy_before or noisy_after)
         beat = Beat(self._trace.time_of(found.tick), label, found.features, found.family.number)
-        beat.expected_rr_ms = to_ms(expected, TICKS_PER_SECOND)
+        beat.expected_rr_ms = to_ms(expected_ticks, TICKS_PER_SECOND)
         if self._learning:
             self._learning -= 1
             beat.provisional = True
         self.next_family = self._families.next_number
-        if beat.time < self.time + self.rate // FRAMES_PER_SECOND:
-            self._emit(beat)
+        if noisy_before != noisy_after:
+            self._mark_noise(beat.time, noisy_after)
+        self._emit(beat)

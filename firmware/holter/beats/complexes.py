@@ -1,6 +1,7 @@
 """Everything that is measured on one detected QRS complex."""
 
 from holter.beats import outline as outlines
+from holter.beats import profile as profiles
 from holter.beats.features import FeatureMeter
 from holter.beats.logarithm import log
 from holter.beats.peaks import Peak
@@ -38,17 +39,23 @@ def _roughness(ring: ptr16, first: int) -> int:
 class Complex:
     """A heartbeat on its way to a label."""
 
-    def __init__(self, tick: int, outline: Ints, features: tuple[int, ...], measures: tuple[int, ...]) -> None:
+    def __init__(
+        self, tick: int, outline: Ints, profile: Ints, features: tuple[int, ...], measures: tuple[int, ...]
+    ) -> None:
         self.tick = tick
         self.outline = outline
+        self.profile = profile
         self.features = features
         self.measures = measures
         self.family: Family
         self.misfit = 0  # the logarithm of its distance from its family
         self.certainty = 0  # the detector's log-odds that it is a beat at all
         self.clutter = 0  # how much else the detector has lately had to reject
+        self.missed = 0  # the chance, in 256ths, that it rejected a beat since the one before
+        self.after_stray = False  # whether it rejected a peak there that was large enough to hide one
         self.interval = 0  # ticks since the complex before; 0 if not known
         self.from_previous: tuple[int, ...] = ()  # `outline.compare` with that complex
+        self.differences: list[int] = []  # from the standard beat
 
 
 class ComplexMeter:
@@ -76,4 +83,4 @@ class ComplexMeter:
                 max(0, min(512, 256 + 256 * t_wave // amplitude)),  # not a logarithm: the T wave's discordance
             )
         )
-        return Complex(tick, outline, features, measures)
+        return Complex(tick, outline, profiles.take(self._ring, tick), features, measures)

@@ -1,6 +1,6 @@
 """Decides which peaks are heartbeats.
 
-A peak that is plainly the wearer's normal beat is taken at once, and one in the shadow of a far larger neighbour is
+A peak that is plainly one of the wearer's usual beats is taken at once, and one in the shadow of a far larger neighbour is
 dropped at once. Any other waits for the next second of signal. Then a trained network weighs its size, its shape and
 its place in the rhythm against those of its rivals.
 """
@@ -10,7 +10,7 @@ from holter.beats.complexes import SIZE, STEEPNESS, STRENGTH, Complex, ComplexMe
 from holter.beats.families import Families
 from holter.beats.features import REACH_TICKS
 from holter.beats.logarithm import OCTAVE, log
-from holter.beats.network import ODDS_UNIT, Network
+from holter.beats.network import ODDS_UNIT, Network, chance
 from holter.beats.peaks import LAG_TICKS, Peak, PeakFinder
 from holter.beats.trace import Trace, ticks
 from holter.compat import const
@@ -25,10 +25,12 @@ _LONGEST = ticks(6000)
 _USUAL_INTERVAL = ticks(800)
 
 _SHADOW = 2 * OCTAVE  # a quarter of the neighbour's strength
+_STRAY = 5 * OCTAVE // 4  # two fifths of the beats' strength
 _NEGLIGIBLE = 15 * OCTAVE // 4  # a thirteenth of the beats' strength
 _AMPLE = 7 * OCTAVE  # the strength of a 0.2 mV complex; above it the gain is of no account
-_PLAINLY_NORMAL = const(60)  # distance
+_FAMILIAR = const(60)  # distance
 _ESTABLISHED = const(4)  # members
+_PROVEN = const(6)
 CERTAIN = 8 * ODDS_UNIT
 
 
@@ -49,10 +51,11 @@ class _Suspect:
 class Detector:
     def __init__(self, trace: Trace, families: Families, network: Network) -> None:
         self.settled = 0  # the tick before which every beat has been returned
+        self.last_stray = -_LONGEST  # the tick of the latest rejected peak that was large enough to hide a beat
         self._trace = trace
         self._families = families
         self._network = network
-        self._finder = PeakFinder(trace)
+        self.finder = PeakFinder(trace)
         self._meter = ComplexMeter(trace)
         self._peaks: list[Peak] = []
         self._last: Complex | None = None
@@ -65,19 +68,20 @@ class Detector:
         self._rejected: _Suspect | None = None
         self._rejected_after = 0  # ticks from the beat before it
         self._rejections = 0  # since the last beat
+        self._missed = 0
         self._beats = 0
 
     def detect(self) -> list[Complex]:
         """Returns the beats that the trace's latest frame has settled."""
         peaks = self._peaks
-        self._finder.find(peaks)
+        self.finder.find(peaks)
         horizon = self._trace.end - LAG_TICKS
         beats = []
         while peaks and peaks[0].tick + REACH_TICKS + 16 < self._trace.end:
             peak = peaks[0]
             if not self._is_negligible(peak):
                 suspect = self._examine(peak)
-                if self._is_plainly_normal(suspect):
+                if self._is_familiar(suspect):
                     certainty = CERTAIN
                 elif peak.tick + _LOOK_AHEAD < horizon:
                     certainty = self._judge(peak, self._evidence(peak, suspect))
@@ -112,10 +116,12 @@ class Detector:
                 return True
         return False
 
-    def _is_plainly_normal(self, suspect: _Suspect) -> bool:
+    def _is_familiar(self, suspect: _Suspect) -> bool:
+        family = suspect.family
         return (
-            suspect.distance < _PLAINLY_NORMAL
-            and suspect.family is self._families.normal
+            suspect.distance < _FAMILIAR
+            and family is not None
+            and (family is self._families.normal or family.proofs >= _PROVEN)
             and abs(suspect.oversize) < OCTAVE // 2
             and suspect.strength > (self._level >> 3) - OCTAVE
             and suspect.tick - self._last_tick > _RIVAL_WITHIN
@@ -153,7 +159,7 @@ class Detector:
                 self._beats,
                 self._rejections,
             )
-            + self._finder.prominence(peak)
+            + self.finder.prominence(peak)
             + (
                 (
                     strength - last.measures[STRENGTH],
@@ -208,13 +214,16 @@ class Detector:
 
     def _accept(self, peak: Peak, suspect: _Suspect, certainty: int) -> Complex:
         family = suspect.family
-        if suspect.distance >= _PLAINLY_NORMAL:
+        if suspect.distance >= _FAMILIAR:
             family = self._families.nearest(suspect.outline)[0]
         tick = peak.tick + (outlines.misalignment(suspect.outline, family.template) if family else 0)
         beat = self._meter.measure(peak, tick)
         self._families.admit(beat, family)
+        beat.family.proofs = min(beat.family.proofs + 1, _PROVEN) if certainty > CERTAIN // 2 else 0
         beat.certainty = certainty
         beat.clutter = self._clutter >> 3
+        beat.missed = self._missed
+        beat.after_stray = self.last_stray > self._last_tick
 
         since = peak.tick - self._last_tick
         if since < _LONGEST:
@@ -225,7 +234,7 @@ class Detector:
         self._misfit += suspect.misfit - (self._misfit >> 3)
         self._clutter -= self._clutter >> 2
         self._beats = min(self._beats + 1, 16)
-        self._rejections = 0
+        self._rejections = self._missed = 0
         self._last = beat
         self._last_tick = peak.tick
         return beat
@@ -234,5 +243,8 @@ class Detector:
         height = max(0, min(3 * OCTAVE, suspect.strength - (self._level >> 3) + _SHADOW))
         self._clutter += 2 * height - (self._clutter >> 4)
         self._rejections = min(self._rejections + 1, 8)
+        self._missed = min(self._missed + chance(certainty), 256)
+        if suspect.strength > (self._level >> 3) - _STRAY and suspect.tick - self._last_tick > _T_WAVE_WITHIN:
+            self.last_stray = suspect.tick
         self._rejected = suspect
         self._rejected_after = min(_LONGEST, suspect.tick - self._last_tick)

@@ -4,7 +4,10 @@ from holter.beats import outline as outlines
 from holter.beats.complexes import STEEPNESS, Complex
 from holter.beats.logarithm import OCTAVE, log
 from holter.beats.records import LAST_FAMILY, NO_FAMILY
-from holter.compat import Ints, const
+from holter.compat import TYPE_CHECKING, Ints, const
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
 
 _MOST_FAMILIES = const(12)
 _SAME = const(50)  # a distance so small that the search can stop: a correlation of 0.975
@@ -29,10 +32,10 @@ class Family:
         self.members = 0  # up to _MEMORY
         self.population = 0  # recent members
         self.traits: list[int] = []  # averages of what the classifier saw in its members
-        self.timing = 0  # the logarithm of the interval before over the one after: negative for ectopic beats
-        self.timed = 0
-        self.ventricular = 0  # the average of the classifier's first opinions
-        self.judged = 0
+        self.described = 0
+        self.skew = 0  # the logarithm of the interval before over the one after: negative for ectopic beats
+        self._timed = 0
+        self.proofs = 0  # members in a row of which the detector's network was certain
 
     def admit(self, beat: Complex) -> None:
         self.population += ONE_BEAT
@@ -43,13 +46,17 @@ class Family:
             outlines.blend(self.template, beat.outline, 256 // members)
             follow(self.measures, beat.measures, members)
 
+    def note_skew(self, skew: int) -> None:
+        self._timed = min(self._timed + 1, _MEMORY)
+        self.skew += ((skew << 4) - self.skew) // self._timed
+
     def merit(self) -> int:
         """A normal beat is common, narrow, and no earlier than the beat after it."""
-        timing = max(-OCTAVE, min(OCTAVE // 4, self.timing >> 4))
-        return log(self.population) + 3 * timing + (self.measures[STEEPNESS] >> 4) * 3 // 2
+        skew = max(-OCTAVE, min(OCTAVE // 4, self.skew >> 4))
+        return log(self.population) + 3 * skew + (self.measures[STEEPNESS] >> 4) * 3 // 2
 
 
-def follow(averages: list[int], values: tuple[int, ...], count: int) -> None:
+def follow(averages: list[int], values: "Sequence[int]", count: int) -> None:
     """Moves each average, which is kept times 16, one part in `count` towards its value."""
     for i in range(len(values)):
         averages[i] += ((values[i] << 4) - averages[i]) // count
@@ -86,22 +93,19 @@ class Families:
         if family.members == _NAMED_AT and family.number == NO_FAMILY and self.next_number <= LAST_FAMILY:
             family.number = self.next_number
             self.next_number += 1
-        if self.normal is None:
-            self.normal = family
 
-    def review(self, beat: Complex, repeats: bool, prematurity: int) -> None:
+    def review(self, beat: Complex, repeats: bool, prematurity: int) -> Family:
         """Reconsiders which family is normal, now that a beat's timing is known.
 
         `repeats` says that the beats on both sides have this beat's shape.
         """
-        normal = self.normal
-        assert normal is not None
         family = beat.family
+        normal = self.normal = self.normal or family
         if repeats and family is not normal:
             wider = normal.measures[STEEPNESS] - family.measures[STEEPNESS] > _MUCH_WIDER << 4
             if wider and prematurity < _MUCH_FASTER:
                 family.population -= ONE_BEAT * 7 // 8  # however long it lasts, a tachycardia is not the new normal
-                return
+                return normal
             # Another shape has taken over at the same rate: a change of posture or of conduction.
             normal.population -= normal.population >> (5 if wider else 2)
         self._beats += 1
@@ -110,13 +114,13 @@ class Families:
             self._age()
             family = max(self._all, key=Family.merit)
         if family is not normal and family.merit() > normal.merit() + _LOYALTY:
-            self.normal = family
+            normal = self.normal = family
+        return normal
 
     def forget_populations(self) -> None:
-        """After an electrode has been put back, the next beats decide what is normal."""
-        self.normal = None
+        """After an electrode has been put back, the next few beats decide what is normal."""
         for family in self._all:
-            family.population = 0
+            family.population = ONE_BEAT if family is self.normal else 0
 
     def _age(self) -> None:
         for family in self._all:

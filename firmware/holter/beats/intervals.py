@@ -4,11 +4,22 @@ from holter.beats.logarithm import OCTAVE, log
 from holter.beats.trace import ticks
 from holter.compat import const
 
+# Places in what `describe` returns.
+BEFORE = const(0)  # the interval before the beat, over the expected one
+AFTER = const(1)
+SKEW = const(2)  # the interval before over the one after
+SPURT = const(3)  # the interval before over what was expected when the rate leapt; 0 if it has not
+
 _RECENT = const(16)
 _SINUS = const(7)  # intervals behind the expected one
-_STEADY = const(5)  # intervals within 5.5 % of each other
+_STEADY = const(5)  # two intervals within 5.5 % of each other
 _SUDDEN = const(16)  # a fall to 84 %
-_LONGEST_SPURT = const(120)
+_STILL_SHORT = const(12)
+_NEW_SPURT = const(12)  # beats, during which a spurt does not change what is expected
+_LONGEST_SLOW_SPURT = const(40)
+_LONGEST_SPURT = const(4000)
+_LULL = const(4)  # beats. A spurt that comes back within so many is the same one.
+_TACHYCARDIA = log(ticks(550))
 
 
 def _push(values: list[int], value: int, most: int) -> None:
@@ -18,46 +29,50 @@ def _push(values: list[int], value: int, most: int) -> None:
 
 
 class Intervals:
-    """All values but `expected_ticks` are logarithms."""
+    """All values are logarithms unless their names say ticks. A spurt is a sudden rise in rate, while it lasts."""
 
     def __init__(self) -> None:
-        self.expected_ticks = 0  # 0 until an interval is known
-        self.expected = log(ticks(800))
-        self._all: list[int] = []
-        self._sinus: list[int] = []  # in ticks
+        self.expected_ticks = 0  # 0 until two intervals are known
+        self._expected = log(ticks(800))
+        self._recent: list[int] = []
+        self._sinus_ticks: list[int] = []
         self._changes: list[int] = []  # between successive intervals of beats that look normal
         self._last_sinus = 0
         self._last_ticks = 0
         self._since_sinus = _SINUS
-        self._slow = 0  # the average over some hundred beats, times 128
         self._count = 0
+        self._average = 0  # over some five hundred beats, times 512
         self._unsteady = 0  # the share of changes that were large, over some sixty beats, in Q12
-        self._before_spurt = 0  # what was expected when the rate last leapt, for as long as it stays up
-        self._spurt = 0  # beats since then
+        self._before_spurt = 0
+        self._spurt = 0  # its beats so far
+        self._lull = 0
 
-    def describe(self, before_ticks: int, after_ticks: int) -> tuple[int, ...]:
+    def describe(self, before_ticks: int, after_ticks: int) -> list[int]:
         """The timing of a beat with these intervals on its two sides. An unknown interval counts as the usual one."""
-        expected = (
-            self.expected if self._all or not before_ticks else log((before_ticks + (after_ticks or before_ticks)) // 2)
-        )
+        expected = self._expected
+        if not self.expected_ticks and before_ticks + after_ticks:
+            expected = log(before_ticks + after_ticks) - (OCTAVE if before_ticks and after_ticks else 0)
         before = log(before_ticks) if before_ticks else expected
         after = log(after_ticks) if after_ticks else expected
-        recent = self._all or [expected]
+        recent = self._recent or [expected]
         ranked = sorted(recent)
         changes = sorted(self._changes) or [0]
         count = len(ranked)
-        previous = recent[-1]
-        return (
+        return [
             before - expected,
             after - expected,
             before - after,
-            before - previous,
+            before - self._before_spurt if self._spurt else 0,
+            log(self._spurt + 1),
+            before - recent[-1],
+            min(abs(before - recent[-1]), _SUDDEN),
+            min(abs(before - after), _SUDDEN),
             recent[-min(2, count)] - expected,
             recent[-min(3, count)] - expected,
             log(before_ticks + after_ticks) - OCTAVE - expected if before_ticks and after_ticks else 0,
             before,
             expected,
-            before - (self._slow >> 7 if self._count else expected),
+            before - (self._average >> 9 if self._count else expected),
             before - ranked[count // 8],
             before - ranked[count // 2],
             before - ranked[count - 1 - count // 8],
@@ -65,18 +80,16 @@ class Intervals:
             log(changes[len(changes) // 2] + 1),
             log(changes[len(changes) * 3 // 4] + 1),
             self._unsteady >> 4,
-            before - self._before_spurt if self._spurt else 0,
-            log(self._spurt + 1),
             self._since_sinus,
-        )
+        ]
 
     def add(self, interval_ticks: int, looks_normal: bool) -> None:
         """`looks_normal` says that the beats at both ends had the normal shape."""
         interval = log(interval_ticks)
-        previous = self._all[-1] if self._all else interval
-        _push(self._all, interval, _RECENT)
-        self._count = min(self._count + 1, 128)
-        self._slow += ((interval << 7) - self._slow) // self._count
+        previous = self._recent[-1] if self._recent else interval
+        _push(self._recent, interval, _RECENT)
+        self._count = min(self._count + 1, 512)
+        self._average += ((interval << 9) - self._average) // self._count
         self._follow_spurt(interval, previous)
 
         if looks_normal:
@@ -91,22 +104,30 @@ class Intervals:
 
         # In bigeminy no interval lies between two normal beats, but two in a row still add up to two usual ones.
         alternating = abs(interval - previous) > _SUDDEN
-        if looks_normal and not alternating:
-            self._expect(interval_ticks)
-        elif self._last_ticks and (alternating and (looks_normal or self._since_sinus > 2) or not self._sinus):
+        if looks_normal and not alternating and self._last_ticks:
+            if self._lull or not 0 < self._spurt < _NEW_SPURT:
+                self._expect(interval_ticks)
+        elif self._last_ticks and (
+            not self.expected_ticks or (alternating and (looks_normal or self._since_sinus > 2))
+        ):
             self._expect((interval_ticks + self._last_ticks) // 2)
         self._last_ticks = interval_ticks
 
     def _expect(self, interval_ticks: int) -> None:
-        _push(self._sinus, interval_ticks, _SINUS)
-        self.expected_ticks = sorted(self._sinus)[len(self._sinus) // 2]
-        self.expected = log(self.expected_ticks)
+        _push(self._sinus_ticks, interval_ticks, _SINUS)
+        self.expected_ticks = sorted(self._sinus_ticks)[len(self._sinus_ticks) // 2]
+        self._expected = log(self.expected_ticks)
 
     def _follow_spurt(self, interval: int, previous: int) -> None:
-        if self._spurt and interval < self._before_spurt - _SUDDEN * 3 // 4 and self._spurt < _LONGEST_SPURT:
+        longest = _LONGEST_SPURT if interval < _TACHYCARDIA else _LONGEST_SLOW_SPURT
+        if self._spurt and interval < self._before_spurt - _STILL_SHORT and self._spurt < longest:
             self._spurt += 1
-        elif interval < min(previous, self.expected) - _SUDDEN:
+            self._lull = 0
+        elif self._spurt >= _NEW_SPURT and self._lull < _LULL:
+            self._lull += 1
+        elif self.expected_ticks and interval < min(previous, self._expected) - _SUDDEN:
             self._spurt = 1
-            self._before_spurt = self.expected
+            self._lull = 0
+            self._before_spurt = self._expected
         else:
             self._spurt = 0

@@ -1,11 +1,15 @@
-"""A small neural network in integers: layers of rectified units with 8-bit weights."""
+"""A small neural network in integers: layers of rectified units with sparse 8-bit weights."""
 
 import struct
 
-from holter.compat import const, micropython, ptr8, ptr16, shorts
+from holter.compat import TYPE_CHECKING, const, micropython, ptr8, ptr16, shorts
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
 
 ODDS_UNIT = const(64)  # an output is a natural log-odds times this
 OUTPUT_BIAS = const(0x2000)  # keeps the last layer's outputs clear of the rectifier
+_CHANCES = bytes((112, 82, 57, 38, 24, 15, 10, 6, 4, 2, 1, 0))  # against, in steps of half a unit
 
 
 @micropython.viper
@@ -20,21 +24,28 @@ def _scale(packed: ptr8, count: int, table: ptr8, out: ptr16) -> int:
 
 
 @micropython.viper
-def _layer(inputs: ptr16, count: int, table: ptr8, at: int, out: ptr16, units: int) -> int:
-    """For each unit the table has a shift, a bias plus 0x800000 in three bytes, and each weight plus 128."""
-    excess = 0x800000
-    for i in range(count):
-        excess += inputs[i] << 7
+def _layer(table: ptr8, at: int, inputs: ptr16, out: ptr16, units: int) -> int:
+    """For each unit the table has a shift, a bias plus 0x800000 in three bytes, and the number of its connections.
+
+    Each connection is the index of an input, and a weight plus 128.
+    """
     for unit in range(units):
         shift = table[at]
-        total = (table[at + 1] | table[at + 2] << 8 | table[at + 3] << 16) - excess
-        at += 4
-        for i in range(count):
-            total += inputs[i] * table[at + i]
-        at += count
+        total = (table[at + 1] | table[at + 2] << 8 | table[at + 3] << 16) - 0x800000
+        stop = at + 5 + 2 * table[at + 4]
+        at += 5
+        while at < stop:
+            total += inputs[table[at]] * (table[at + 1] - 128)
+            at += 2
         total >>= shift
         out[unit] = 0 if total < 0 else (0x7FFF if total > 0x7FFF else total)
     return at
+
+
+def chance(odds: int) -> int:
+    """The probability that a log-odds stands for, in 256ths."""
+    against = _CHANCES[min(abs(odds) >> 5, len(_CHANCES) - 1)]
+    return against if odds < 0 else 256 - against
 
 
 class Network:
@@ -45,13 +56,13 @@ class Network:
         self._format = "<%dh" % widths[0]
         self._buffers = (shorts(max(widths)), shorts(max(widths)))
 
-    def evaluate(self, inputs: tuple[int, ...]) -> list[int]:
+    def evaluate(self, inputs: "Sequence[int]") -> list[int]:
         """Each output's log-odds."""
         table = self._table
         widths = self._widths
         below, above = self._buffers
         at = _scale(struct.pack(self._format, *inputs), widths[0], table, below)
         for i in range(1, len(widths)):
-            at = _layer(below, widths[i - 1], table, at, above, widths[i])
+            at = _layer(table, at, below, above, widths[i])
             below, above = above, below
         return [below[i] - OUTPUT_BIAS for i in range(widths[-1])]

@@ -111,6 +111,11 @@ class PeakFinder:
             peaks.append(Peak(point * _STEP - _DELAY_TICKS, log(envelope[point & _POINT_MASK])))
             point = _next_peak(envelope, point + 1, stop)
 
+    def latest(self) -> tuple[int, list[int]]:
+        """The tick at which the latest frame's envelope begins, and its points."""
+        first = (self._trace.end - TICKS_PER_FRAME) // _STEP
+        return first * _STEP - _DELAY_TICKS, [self._envelope[(first + i) & _POINT_MASK] for i in range(_POINTS)]
+
     def prominence(self, peak: Peak) -> tuple[int, ...]:
         """How far a recent peak stands above the envelope's floor, flank and mean, before it and after it."""
         envelope = self._envelope

@@ -105,7 +105,7 @@ class Trace:
         # A cycle of 50 Hz is 7.2 samples at 360 Hz: six whole ones, and 0.6 of one at each end.
         self._taps, self._edge_q5 = (rate // mains_hz, 0) if rate % mains_hz == 0 else (6, 19)
         self._gain_q16 = (STEPS_PER_COUNT << 16) // (32 * self._taps + 2 * self._edge_q5)
-        self._origin = start - _HISTORY + (self._taps + 1) // 2  # takes the filter's delay back out
+        self._origin = start - _HISTORY + self._taps // 2 + 1  # takes the filter's delay back out
 
     def add(self, levels: Ints) -> None:
         if self.end == 0:
