@@ -3,7 +3,7 @@
 import struct
 
 from holter import methods
-from holter.beats.records import VENTRICULAR, Beat, Quality
+from holter.beats.records import Beat, Quality
 from holter.compat import TYPE_CHECKING, Ints
 from holter.rhythm.events import Event
 from holter.rhythm.rules import Rhythm
@@ -49,8 +49,8 @@ class Analysis:
         method = self.method
         found: Sequence[Beat | Quality | Event] = method.feed(frame)
         for record in found:
-            if isinstance(record, Beat) and record.label < VENTRICULAR:
-                self._vf.note_conducted(record.time)
+            if isinstance(record, Beat):
+                self._vf.note_beat(record)
         change = self._vf.feed(frame, method.settled)
         if change:
             found = list(found) + [change]

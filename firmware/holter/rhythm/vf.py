@@ -1,6 +1,7 @@
 """Ventricular flutter and fibrillation, from the waveform, because beat analysis may well call them noise."""
 
 from holter.beats.network import Network
+from holter.beats.records import UNKNOWN, VENTRICULAR, Beat
 from holter.compat import Ints, const
 from holter.rhythm import events as kinds
 from holter.rhythm import weights
@@ -12,7 +13,8 @@ from holter.samples import FRAMES_PER_SECOND
 _WINDOW_S = const(4)
 _SWITCH = ((-64, 200, 400), (-170, 200, 800))
 _FAR_FROM_IT = const(-400)  # one more second hardly ever makes such a window look like fibrillation
-_CONDUCTED_BEAT = const(125)  # counts this much against an onset. Two at most do, so they cannot hide a clear one.
+_MOST_ORDERLY = const(4)
+_SHORTEST_ORDERLY_MS = const(300)
 _CERTAINLY_NOT = const(-1000)
 _LONGEST_BLIND_S = const(10)  # an episode ends after this long without a signal
 
@@ -32,12 +34,16 @@ class VfDetector:
         self._unseen_s = _WINDOW_S  # judgements to pass over, until an outage has left the window
         self._blind_s = 0
         self._may_rest = False
-        self._conducted = self._conducted_before = 0
+        self._orderly = 0  # one up for a conducted beat, two down for a ventricular one
+        self._orderly_at = 0
 
-    def note_conducted(self, time: int) -> None:
-        """Takes each beat that looks normal. Such beats go on through noise, and stop in fibrillation."""
-        self._conducted_before = self._conducted
-        self._conducted = time
+    def note_beat(self, beat: Beat) -> None:
+        """Beats of the wearer's own shape go on through noise and flutter waves, but not through fibrillation."""
+        if beat.label == VENTRICULAR or 0 < beat.rr_ms < _SHORTEST_ORDERLY_MS:
+            self._orderly = max(self._orderly - 2, 0)
+        elif beat.label != UNKNOWN:
+            self._orderly = min(self._orderly + 1, _MOST_ORDERLY)
+            self._orderly_at = beat.time
 
     def feed(self, frame: Ints, settled: int) -> Event | None:
         """Returns an onset or an end, placed at `settled` in the stream of beats."""
@@ -62,18 +68,22 @@ class VfDetector:
         elif self._may_rest:
             self._may_rest = False
             return None
+        elif self._is_orderly():
+            self._blind_s = 0
         else:
             self._blind_s = 0
             measures = self._waveform.measure()
             if measures is not None:
                 odds = self._network.evaluate(measures)[0]
             self._may_rest = odds < _FAR_FROM_IT and not (switch.on or switch.doubt)
-        if not switch.on:
-            window_start = self._time - _WINDOW_S * self._rate
-            odds -= _CONDUCTED_BEAT * ((self._conducted > window_start) + (self._conducted_before > window_start))
         if odds > 0:
             self.suspected_at = middle
         if not switch.add(odds, middle):
             return None
         since = min(switch.since, settled)
         return Event(kinds.VF, settled, since, ONGOING if switch.on else since)
+
+    def _is_orderly(self) -> bool:
+        """A stray wave that passes for a beat may put off an onset, but must not end an episode."""
+        enough = _MOST_ORDERLY if self._switch.on else 1
+        return self._orderly >= enough and self._orderly_at > self._time - _WINDOW_S * self._rate

@@ -24,6 +24,7 @@ _HOUR_START = const(1)
 _HOUR_END = const(2)
 _BATTERY = const(3)
 
+_ALWAYS_SAVED = const(8)  # buffers; the three shorter trends follow them
 _HOUR_S = const(3600)
 _SLACK_S = const(5)  # setting the clock may stretch or trim an hour by this much and leave it whole
 
@@ -105,9 +106,8 @@ class Summariser:
         """All the counts. The three shorter trends more than double the size, so they can be left for a download."""
         self._advance(self._settled)
         self._clock[_BATTERY] = self.battery_mv
-        return b"".join(
-            [bytes((VERSION,))] + [bytes(buffer) for _, buffer in self._buffers()[: None if with_trends else -3]]
-        )
+        buffers = self._buffers()[: None if with_trends else _ALWAYS_SAVED]
+        return b"".join([bytes((VERSION,))] + [bytes(buffer) for _, buffer in buffers])
 
     @staticmethod
     def restore(data: bytes, rate: int, start: int | None = None) -> "Summariser":
@@ -119,7 +119,7 @@ class Summariser:
         for number, (code, buffer) in enumerate(summariser._buffers()):
             size = len(buffer) * struct.calcsize(code)
             if at + size > len(data):
-                if at == len(data) and number == 8:
+                if at == len(data) and number == _ALWAYS_SAVED:
                     break
                 raise ValueError("the stored summaries are damaged")
             for index, value in enumerate(struct.unpack_from("<%d%s" % (len(buffer), code), data, at)):
