@@ -18,7 +18,10 @@ from benchmarks.process import HOLTER, measure
 from holter_tools.simulator.patient import Patient
 
 RATE, LOOP_S = 250, 600
-READ = "import sys; from holter_tools.recordings import open_recording; sum(map(len, open_recording(sys.argv[1]).frames()))"
+READ = """
+import sys, holter_tools.recordings
+sum(map(len, holter_tools.recordings.open_recording(sys.argv[1]).frames()))
+"""
 
 
 def write_wfdb(folder: Path, microvolts: np.ndarray, loops: int) -> Path:

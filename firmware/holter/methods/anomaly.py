@@ -4,7 +4,7 @@ The paper gives its timers and its limits but no voltages, so the constants mark
 """
 
 from holter.beats.records import ABSOLUTE_AREA, AMPLITUDE, OFFSET, SUPRAVENTRICULAR, UNKNOWN, VENTRICULAR, WIDTH, Beat
-from holter.beats.trace import ticks
+from holter.beats.trace import TICKS_PER_FRAME, ticks
 from holter.compat import const, micropython, ptr16, ptr32, words
 from holter.methods.roughness import count_kinks
 from holter.methods.triggered import Trigger, TriggeredMethod
@@ -84,12 +84,13 @@ class Analyser(TriggeredMethod):
         self._filter = words(2, _BIAS)
 
     def _transform(self, first: int, count: int) -> None:
-        curve = self._curve
-        _band_pass(self._trace.ring, first, count, curve.ring, self._filter)
-        if self.probe:
-            percents = (curve.ring[(first + i) & _RING_MASK] * 100 // curve.level for i in range(count))
-            squares = [min(max(percent - _DEAD_ZONE_PERCENT, 0) ** 2 // 10, 100) for percent in percents]
-            self._show("dead zone and squarer", first, squares)
+        _band_pass(self._trace.ring, first, count, self._curve.ring, self._filter)
+
+    def _show_frame(self) -> None:
+        super()._show_frame()
+        curve, first = self._curve, self._trace.end - TICKS_PER_FRAME
+        percents = (curve.ring[(first + i) & _RING_MASK] * 100 // curve.level for i in range(TICKS_PER_FRAME))
+        self._show("dead zone and squarer", first, [max(percent - _DEAD_ZONE_PERCENT, 0) ** 2 for percent in percents])
 
     def _search(self, stop: int) -> Trigger | None:
         curve = self._curve

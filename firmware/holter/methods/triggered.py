@@ -16,6 +16,7 @@ _LOOK_AHEAD = ticks(500)  # the search trails the trace by this, so that a compl
 _CALIBRATION = ticks(2000)
 _SAME_COMPLEX = ticks(200)
 _T_WAVE_WITHIN = ticks(360)
+_SLOW_T_WAVE_WITHIN = ticks(500)  # the T wave comes later at slow rates, up to half way through the interval
 _T_WAVE_PERCENT = const(67)  # of the complex before
 _SILENCE = ticks(2000)  # halves the level
 _LONGEST_INTERVAL = ticks(4000)
@@ -74,6 +75,8 @@ class TriggeredMethod(Method):
         if not self._calibrated and trace.end - self._searched >= _CALIBRATION:
             curve.set_level(curve.greatest(self._searched, trace.end))
             self._calibrated = True
+        if self.probe:
+            self._show_frame()
         stop = trace.end - _LOOK_AHEAD
         while self._calibrated and self._searched < stop:
             trigger = self._search(stop)
@@ -85,8 +88,6 @@ class TriggeredMethod(Method):
             curve.set_level(curve.level >> 1)
             self._heard = self._searched
             self._mark_noise(trace.time_of(self._searched - _SILENCE), False)  # noise would have made triggers
-        if self.probe:
-            self._show_frame()
         return trace.time_of((self._held.tick if self._held else self._searched - _SAME_COMPLEX) - _SAME_COMPLEX)
 
     def _flush(self) -> None:
@@ -119,7 +120,8 @@ class TriggeredMethod(Method):
         if held:
             self._accept(held)
         before = self._previous
-        recent_size = before.size if before and trigger.tick - before.tick < _T_WAVE_WITHIN else 0
+        reach = min(max(self._expected >> 1 or _SLOW_T_WAVE_WITHIN, _T_WAVE_WITHIN), _SLOW_T_WAVE_WITHIN)
+        recent_size = before.size if before and trigger.tick - before.tick < reach else 0
         if 100 * trigger.size > _T_WAVE_PERCENT * recent_size:
             self._held = trigger
 

@@ -63,7 +63,9 @@ def test_it_finds_every_beat_and_labels_the_ectopic_ones(name, rate):
 
 
 @each_method
-@pytest.mark.parametrize("traits", [{"gain": 0.2}, {"gain": -4}, {"rate": 30}, {"rate": 220}, {"t_wave": 1.2}], ids=str)
+@pytest.mark.parametrize(
+    "traits", [{"gain": 0.2}, {"gain": -4}, {"rate": 30}, {"rate": 220}, {"t_wave": 1.2, "rate": 45}], ids=str
+)
 def test_size_polarity_rate_and_tall_t_waves_change_nothing(name, traits):
     patient = Patient(floor_uv=4).sinus(16, **traits)
     beats = beats_in(run(name, patient))
@@ -126,7 +128,7 @@ print(json.dumps([record.__dict__ for record in found]))
 @pytest.mark.parametrize("name", ["anomaly", "slope"])
 def test_muscle_noise_is_reported_and_its_beats_are_not_called_ventricular(name):
     records = run(name, Patient().sinus(12).noise(8, "muscle", 0.4).sinus(6))
-    assert [record.state for record in records if isinstance(record, Quality)][0] == NOISE
+    assert next(record.state for record in records if isinstance(record, Quality)) == NOISE
     assert "Q" in labels(beats_in(records))
     assert "V" not in labels(beats_in(records))
     assert labels(beats_in(records)).endswith("NNN")
