@@ -42,11 +42,12 @@ class Analyser(Method):
         trace, detector = self._trace, self._detector
         trace.add(levels)
         self._last_level = levels[-1]
+        self._noise.watch(trace.baseline(), trace.end)
         for found in detector.detect():
             self._receive(found)
         if self.probe:
             first = trace.end - TICKS_PER_FRAME
-            filtered = [trace.ring[tick & RING_MASK] - MIDDLE for tick in range(first, trace.end)]
+            filtered = [trace.polarity * (trace.ring[tick & RING_MASK] - MIDDLE) for tick in range(first, trace.end)]
             self.probe("filtered", trace.time_of(first), len(levels) / len(filtered), filtered)
             first, envelope = detector.finder.latest()
             self.probe("envelope", trace.time_of(first), len(levels) / len(envelope), envelope)
@@ -56,7 +57,7 @@ class Analyser(Method):
         if waiting:
             self._label(waiting, None)
             self._waiting = None
-        self._mark_noise(self.settled, self._noise.judge_silence(detector.settled - detector.last_stray))
+        self._mark_noise(self.settled, self._noise.judge_silence(detector.settled, detector.last_stray))
         return trace.time_of(detector.settled)
 
     def _flush(self) -> None:

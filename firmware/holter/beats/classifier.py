@@ -1,7 +1,7 @@
 """Turns the evidence on a beat into its label."""
 
 from holter.beats.network import ODDS_UNIT, Network, chance
-from holter.beats.records import NORMAL, SUPRAVENTRICULAR, UNKNOWN, VENTRICULAR
+from holter.beats.records import NORMAL, SUPRAVENTRICULAR, UNKNOWN
 
 _CLEAR_LEAD = 2 * ODDS_UNIT  # what an ectopic label needs in noise: odds of seven to one
 

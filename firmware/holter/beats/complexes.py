@@ -70,7 +70,7 @@ class ComplexMeter:
         onset, end = self._features.delimit(peak.tick)
         features = self._features.measure(onset, end)
         amplitude = features[AMPLITUDE] + 1
-        t_wave = features[T_WAVE] if features[SIGNED_AREA] > 0 else -features[T_WAVE]
+        t_wave = features[T_WAVE] * ((features[SIGNED_AREA] > 0) - (features[SIGNED_AREA] < 0))
         measures = (
             (peak.strength, size, log(amplitude))
             + outlines.take_waves(self._ring, tick, outline)

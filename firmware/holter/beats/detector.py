@@ -1,8 +1,8 @@
 """Decides which peaks are heartbeats.
 
-A peak that is plainly one of the wearer's usual beats is taken at once, and one in the shadow of a far larger neighbour is
-dropped at once. Any other waits for the next second of signal. Then a trained network weighs its size, its shape and
-its place in the rhythm against those of its rivals.
+A peak that is plainly one of the wearer's usual beats is taken at once, and one in the shadow of a far larger neighbour
+is dropped at once. Any other waits for the next second of signal. Then a trained network weighs its size, its shape
+and its place in the rhythm against those of its rivals.
 """
 
 from holter.beats import outline as outlines

@@ -43,7 +43,7 @@ class Evidence:
         previous = self._previous if beat.interval else None
         if following and not following.interval:
             following = None
-        timing = self.intervals.describe(beat.interval, following.interval if following else 0)
+        timing = self.intervals.describe(self._interval_before(beat), following.interval if following else 0)
         repeats = False
         if previous and following:
             beat.family.note_skew(timing[SKEW])
@@ -71,6 +71,14 @@ class Evidence:
         self._abnormal_run = 0 if looks_normal else min(self._abnormal_run + 1, _MEMORY)
         self._previous = beat
         return evidence
+
+    def _interval_before(self, beat: Complex) -> int:
+        """A normal beat is not early just because an ectopic one was squeezed in before it (Schluter's rule)."""
+        if self._previous and beat.interval and self._abnormal_run == 1 and beat.family is self._families.normal:
+            both = self._previous.interval + beat.interval
+            if 17 * self.intervals.expected_ticks < 20 * both < 26 * self.intervals.expected_ticks:
+                return both
+        return beat.interval
 
 
 def _is_plain(beat: Complex, standard: Standard, timing: list[int]) -> bool:

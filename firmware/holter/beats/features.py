@@ -74,6 +74,7 @@ def _integrate(ring: ptr16, first: int, count: int, level: int, sums: ptr32) -> 
 
 class FeatureMeter:
     def __init__(self, trace: Trace) -> None:
+        self._trace = trace
         self._ring = trace.ring
         self._sums = words(4)
 
@@ -99,14 +100,15 @@ class FeatureMeter:
         t_wave = (sums[_ABOVE] - sums[_BELOW]) // _T_TICKS
         _integrate(ring, onset, end - onset + 1, level, sums)
         above, below, highest, deepest = sums
+        polarity = self._trace.polarity
         return (
             (end - onset) * 1000 // TICKS_PER_SECOND,
             _microvolts(above + below) // TICKS_PER_SECOND,
-            _microvolts(above - below) // TICKS_PER_SECOND,
+            polarity * (_microvolts(above - below) // TICKS_PER_SECOND),
             _microvolts(highest + deepest),
             (above + below) * 25 // (9 * (highest + deepest) + 1),  # 25/9 ms in a tick
-            _microvolts(highest - deepest) // 2,
-            _microvolts(t_wave),
+            polarity * (_microvolts(highest - deepest) // 2),
+            polarity * _microvolts(t_wave),
         )
 
 

@@ -7,8 +7,8 @@ from holter.samples import new_frame, to_samples
 
 _RECOVERY_MS = const(500)  # an amplifier needs this long after saturating; it also joins up a chattering lead
 _LEAD_IN_MS = const(100)  # an electrode is disturbed a little before it is reported loose
-_FLAT_MS = const(400)  # a real amplifier never gives the same level for this long
-_NOISELESS_FLAT_MS = const(3000)  # a computed ECG does, between its beats
+_FLAT_MS = const(600)  # no electrode on a body is so quiet for this long
+_NOISELESS_FLAT_MS = const(3000)  # a computed or a very small ECG is, between its beats
 _PLATEAU_MS = const(100)
 _NOISELESS = const(32)  # the score from which the source is taken to be computed
 _PLATEAU_SCORE = const(16)  # the score falls by one in each frame
@@ -18,13 +18,13 @@ _LEVEL_MASK = const(0x0FFF)
 _LEAD_OFF = const(0x1000)
 _GAP = const(0x2000)
 _CLIPPED = const(0x4000)
-_SLAMMED = const(0x8000)  # from `_survey`: the signal jumped to a rail and stayed there
-_SLAM_COUNTS = const(300)  # 1.5 mV between two samples is steeper than any QRS complex
+_SLAMMED = const(0x8000)  # from `_survey`: the signal jumped from one rail to the other
+_SLAM_COUNTS = const(300)  # no QRS complex goes from level to level by 1.5 mV between two samples
 
 # Slots in the state array.
-_LAST = const(0)  # the latest sample
-_BEFORE_LAST = const(1)  # the different one before it
-_RUN = const(2)  # how often the latest has repeated
+_ANCHOR = const(0)  # the sample that began the present run
+_RAIL = const(1)  # the one that began the run before, if that lasted at all
+_RUN = const(2)  # the length of the present run, less one
 _ENDED_RUN = const(3)  # the longest run that ended in this frame
 _HELD = const(4)  # the latest level that was passed on
 _RECOVERING = const(5)  # samples still to be bridged
@@ -38,33 +38,32 @@ _LONGEST_RUN = const(0x100000)
 
 @micropython.viper
 def _survey(frame: ptr16, count: int, state: ptr32) -> int:
-    """Follows runs of equal samples. Returns all the flags in the frame."""
-    last = state[_LAST]
-    before = state[_BEFORE_LAST]
+    """Follows runs in which the signal stands still. Returns all the flags in the frame.
+
+    A converter jitters even on a dead input, so a run may stray by a count, and by more at a rail.
+    """
+    anchor = state[_ANCHOR]
+    rail = state[_RAIL]
     run = state[_RUN]
     ended = 0
     flags = 0
     for i in range(count):
         sample = frame[i]
         flags |= sample
-        if sample == last:
-            if run == 0:
-                step = (last & _LEVEL_MASK) - (before & _LEVEL_MASK)
-                if (step > _SLAM_COUNTS or step < 0 - _SLAM_COUNTS) and (last | before) & _GAP == 0:
-                    flags |= _SLAMMED
+        step = sample - anchor
+        if (step < 2 and step > -2) or (sample & anchor & _CLIPPED and step < 64 and step > -64):
+            step = (anchor & _LEVEL_MASK) - (rail & _LEVEL_MASK)
+            if run == 0 and (step > _SLAM_COUNTS or step < 0 - _SLAM_COUNTS) and (anchor | rail) & _GAP == 0:
+                flags |= _SLAMMED
             run += 1
         else:
-            if run:
-                if sample & last & _CLIPPED and (sample ^ last) & 0x800 == 0:
-                    run += 1  # a converter jitters even at a rail
-                else:
-                    if run > ended:
-                        ended = run
-                    run = 0
-            before = last
-            last = sample
-    state[_LAST] = last
-    state[_BEFORE_LAST] = before
+            if run > ended:
+                ended = run
+            rail = anchor if run else sample
+            anchor = sample
+            run = 0
+    state[_ANCHOR] = anchor
+    state[_RAIL] = rail
     state[_RUN] = run if run < _LONGEST_RUN else _LONGEST_RUN
     state[_ENDED_RUN] = ended
     return flags
@@ -120,6 +119,7 @@ class Screen:
         self._time = start
         self._levels = new_frame(rate)
         self._state = words(_JOIN + 1)
+        self._state[_ANCHOR] = _GAP  # no run yet
         self._state[_OFFSET] = _NO_OFFSET
         self._state[_HELD] = samples.ZERO
         self._recovery = to_samples(_RECOVERY_MS, rate)
@@ -139,8 +139,6 @@ class Screen:
         start = self._time
         self._time = end = start + count
         self.ended_outage = 0
-        if start == self._good_since and not state[_LAST]:
-            state[_LAST] = state[_BEFORE_LAST] = frame[0]
         flags = _survey(frame, count, state)
         run = state[_RUN]
         self.settled = end - run - self._lead_in

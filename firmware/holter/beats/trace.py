@@ -13,6 +13,7 @@ RING_MASK = const(1023)  # it keeps 2.8 s
 MIDDLE = const(0x4000)  # the stored value of 0 mV
 
 _HISTORY = const(8)  # samples carried over from the frame before
+_CENTRE = const(0x1000)  # what the first level of the recording becomes in the delay line
 _SPIKE_COUNTS = const(24)
 _BASELINE_SHIFT = const(7)  # a time constant of 128 samples: about 0.4 Hz
 
@@ -26,14 +27,14 @@ def ticks(duration_ms: int) -> int:
 
 
 @micropython.viper
-def _despike(levels: ptr16, count: int, line: ptr16) -> int:
+def _despike(levels: ptr16, count: int, line: ptr16, polarity: int, origin: int) -> int:
     """Appends a frame to the delay line, and mends each sample that leaps away from both of its neighbours."""
     for i in range(_HISTORY + 1):
         line[i] = line[count + i]
     middle = line[_HISTORY]
     rise = middle - line[_HISTORY - 1]
     for i in range(count):
-        after = levels[i]
+        after = _CENTRE + polarity * (levels[i] - origin)
         fall = middle - after
         if rise * fall > _SPIKE_COUNTS * _SPIKE_COUNTS:
             before = middle - rise
@@ -48,7 +49,7 @@ def _despike(levels: ptr16, count: int, line: ptr16) -> int:
 
 
 @micropython.viper
-def _filter(line: ptr16, count: int, taps: int, edge_q5: int, gain_q16: int, out: ptr16, state: ptr32) -> int:
+def _filter(line: ptr16, count: int, taps: int, edge_q5: int, gain_q15: int, out: ptr16, state: ptr32) -> int:
     """Averages over one cycle of the mains, which removes it with its harmonics, and subtracts the baseline."""
     baseline = state[_BASELINE]
     total = 0
@@ -56,7 +57,7 @@ def _filter(line: ptr16, count: int, taps: int, edge_q5: int, gain_q16: int, out
         total += line[i + 1]
     for i in range(count):
         entering = line[i + taps + 1]
-        level = (((total << 5) + edge_q5 * (line[i] + entering)) * gain_q16) >> 16
+        level = (((total << 5) + edge_q5 * (line[i] + entering)) * gain_q15) >> 15
         total += entering - line[i + 1]
         level -= baseline >> _BASELINE_SHIFT
         baseline += level
@@ -92,31 +93,42 @@ def _append(filtered: ptr16, ring: ptr16, end: int) -> int:
 
 
 class Trace:
-    """Removes spikes, mains hum and baseline drift. Tick `t` is `ring[t & RING_MASK]`, for `t` just below `end`."""
+    """Removes spikes, mains hum and baseline drift. Tick `t` is `ring[t & RING_MASK]`, for `t` just below `end`.
+
+    The trace is the ECG times `polarity`, which is chosen so that the very first movement is upwards. Swapped leads
+    then give the same trace to the last bit, rounding and all.
+    """
 
     def __init__(self, rate: int, mains_hz: int, start: int) -> None:
         self.ring = shorts(RING_MASK + 1, MIDDLE)
         self.end = 0
+        self.polarity = 0  # until the signal moves
+        self._first_level = -1
         self._rate = rate
         self._count = rate // FRAMES_PER_SECOND
-        self._line = shorts(_HISTORY + 1 + self._count)
+        self._line = shorts(_HISTORY + 1 + self._count, _CENTRE)
         self._filtered = shorts(self._count)
         self._state = words(2, MIDDLE)
+        self._state[_BASELINE] = _CENTRE * STEPS_PER_COUNT << _BASELINE_SHIFT
         # A cycle of 50 Hz is 7.2 samples at 360 Hz: six whole ones, and 0.6 of one at each end.
         self._taps, self._edge_q5 = (rate // mains_hz, 0) if rate % mains_hz == 0 else (6, 19)
-        self._gain_q16 = (STEPS_PER_COUNT << 16) // (32 * self._taps + 2 * self._edge_q5)
+        self._gain_q15 = (STEPS_PER_COUNT << 15) // (32 * self._taps + 2 * self._edge_q5)
         self._origin = start - _HISTORY + self._taps // 2 + 1  # takes the filter's delay back out
 
     def add(self, levels: Ints) -> None:
-        if self.end == 0:
-            self._begin_at(levels[0])
-        _despike(levels, self._count, self._line)
-        _filter(self._line, self._count, self._taps, self._edge_q5, self._gain_q16, self._filtered, self._state)
+        if not self.polarity:
+            self._orient(levels)
+        _despike(levels, self._count, self._line, self.polarity, self._first_level)
+        _filter(self._line, self._count, self._taps, self._edge_q5, self._gain_q15, self._filtered, self._state)
         if self._rate == TICKS_PER_SECOND:
             _append(self._filtered, self.ring, self.end)
         else:
             _stretch(self._filtered, self._count, self.ring, self.end, self._state)
         self.end += TICKS_PER_FRAME
+
+    def baseline(self) -> int:
+        """The drift that has been taken out, in the trace's steps."""
+        return self._state[_BASELINE] >> _BASELINE_SHIFT
 
     def time_of(self, tick: int) -> int:
         """The number of the sample that a tick shows."""
@@ -126,8 +138,10 @@ class Trace:
         elapsed = time + 1 - self._origin
         return elapsed if self._rate == TICKS_PER_SECOND else elapsed + (elapsed + 2) // 5
 
-    def _begin_at(self, level: int) -> None:
-        """Starts the filters as if the signal had always been at this level, so the start is not a step."""
-        for i in range(len(self._line)):
-            self._line[i] = level
-        self._state[_BASELINE] = level * STEPS_PER_COUNT << _BASELINE_SHIFT
+    def _orient(self, levels: Ints) -> None:
+        if self._first_level < 0:
+            self._first_level = levels[0]
+        for level in levels:
+            if level != self._first_level:
+                self.polarity = 1 if level > self._first_level else -1
+                return

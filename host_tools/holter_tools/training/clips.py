@@ -16,8 +16,8 @@ from holter_tools.training import corpus
 from holter_tools.training.corpus import RATE, Ecg, Floats
 from holter_tools.training.rhythms import recompose
 
-_VARIED_CLIPS = 14
-_RECOMPOSED_CLIPS = 7
+_VARIED_CLIPS = 16
+_RECOMPOSED_CLIPS = 8
 _CLIP_S = 200
 
 

@@ -14,10 +14,7 @@ from holter_tools.recordings import open_recording
 
 Floats = NDArray[np.float64]
 RATE = 360
-# Every third record of svdb, in order. The rest of that database is not used.
-SVDB = (
-    "800 803 806 809 812 822 825 828 841 844 847 850 853 856 859 862 865 868 871 874 877 880 883 886 889 892"
-).split()
+SVDB = [str(record) for record in (*range(800, 813, 3), *range(822, 829, 3), *range(841, 893, 3))]  # every third
 PATIENTS = [f"mitdb/{name}" for name in RECORD_SETS["ds1"]] + [f"svdb/{name}" for name in SVDB]
 NOISES = ("em", "ma", "bw")  # electrode motion, muscle and baseline wander
 

@@ -91,7 +91,7 @@ def recompose(ecg: Ecg, other_lead: Floats, seconds: float, random: Generator) -
 
 
 def _focus(ecg: Ecg, other_lead: Floats, normal: Times, ventricular: Times, random: Generator) -> _Source:
-    """A source of ventricular beats: the patient's own, perhaps seen from another side, or else made from the normal."""
+    """Ventricular beats: the patient's own, perhaps seen from another side, or else widened normal ones."""
     if len(ventricular) and random.random() < 0.5:
         return _Source(ecg.millivolts, ventricular, _WIDE_QRS_FROM)
     gain = ecg.amplitude() / ecg.showing(other_lead).amplitude() * random.uniform(0.6, 1.7)

@@ -30,7 +30,7 @@ def test_beats_return_within_5_s_of_an_outage_with_no_false_run_or_pause(outage,
     outcome = Outcome(patient.sinus(15), front_end=front_end)
     assert outcome.errors(restored_s + 5) == {}
     assert outcome.longest_run() < 2
-    assert outcome.longest_silence_s() < 1.2
+    assert not outcome.has_pause()
 
 
 @pytest.mark.parametrize("chatter", [False, True])
@@ -44,7 +44,7 @@ def test_beats_are_the_same_within_10_s_of_a_five_fold_change_in_size(gain):
     outcome = Outcome(Patient().sinus(25).sinus(10, gain=gain).repeat("NNNV", 20))
     assert outcome.errors(35) == {}
     assert outcome.longest_run() < 2
-    assert outcome.longest_silence_s() < 1.5
+    assert not outcome.has_pause()
 
 
 @pytest.mark.parametrize("gain", [0.2, 0.5, 2, 5])
@@ -93,7 +93,7 @@ def test_mains_hum_as_large_as_the_beats_is_removed(mains_hz, rate):
 def test_hum_that_clips_is_never_a_tachycardia_or_a_pause(hum, mains_hz):
     outcome = Outcome(Patient().sinus(15).noise(15, hum, 3).sinus(10), mains_hz=mains_hz, front_end=True)
     assert min(beat.rr_ms for beat in outcome.beats if beat.rr_ms) > 600
-    assert outcome.longest_silence_s() < 1.2
+    assert not outcome.has_pause()
     assert outcome.errors(35) == {}
 
 
@@ -121,7 +121,7 @@ def test_noise_with_no_beats_is_not_analysable(kind, mv):
 def test_noise_that_swamps_the_beats_is_no_run_and_no_pause(kind, seed):
     outcome = Outcome(Patient(seed, rate=90).sinus(25).noise(15, kind, 0.9).sinus(12), front_end=True)
     assert outcome.longest_run() < 2
-    assert outcome.longest_silence_s() < 1.0
+    assert not outcome.has_pause(667)
     assert outcome.errors(45) == {}
 
 

@@ -43,8 +43,11 @@ class Outcome:
         joined = "".join(("" if beat.rr_ms else " ") + SYMBOLS[beat.label] for beat in self.beats)
         return max((len(list(run)) for label, run in groupby(joined) if label == "V"), default=0)
 
+    def has_pause(self, usual_rr_ms=833):
+        return max(beat.rr_ms for beat in self.beats) > 1.5 * usual_rr_ms or self.longest_silence_s() > 3
+
     def longest_silence_s(self):
-        """The longest analysable stretch without a beat, which the rhythm rules would take for a pause."""
+        """The longest analysable stretch without a beat. From 4 s it would be called asystole."""
         longest, good = 0, True
         for record, later in pairwise([*self.records, self.end]):
             good = good if isinstance(record, Beat) else record.state == GOOD
