@@ -102,12 +102,12 @@ class Families:
         family = beat.family
         normal = self.normal = self.normal or family
         if repeats and family is not normal:
-            wider = normal.measures[STEEPNESS] - family.measures[STEEPNESS] > _MUCH_WIDER << 4
-            if wider and prematurity < _MUCH_FASTER:
+            widening = (normal.measures[STEEPNESS] - family.measures[STEEPNESS]) >> 4
+            if widening > 0 and prematurity < _MUCH_FASTER:
                 family.population -= ONE_BEAT * 7 // 8  # however long it lasts, a tachycardia is not the new normal
                 return normal
             # Another shape has taken over at the same rate: a change of posture or of conduction.
-            normal.population -= normal.population >> (5 if wider else 2)
+            normal.population -= normal.population >> (6 if widening > _MUCH_WIDER else 3)
         self._beats += 1
         if self._beats == _AGE_EVERY:
             self._beats = 0
@@ -120,7 +120,7 @@ class Families:
     def forget_populations(self) -> None:
         """After an electrode has been put back, the next few beats decide what is normal."""
         for family in self._all:
-            family.population = ONE_BEAT if family is self.normal else 0
+            family.population = ONE_BEAT // 8 if family is self.normal else 0
 
     def _age(self) -> None:
         for family in self._all:

@@ -1,6 +1,5 @@
 """Trains the two networks of the default beat analysis."""
 
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -36,15 +35,12 @@ class Lessons:
         return Lessons(*(part.where(~np.isin(part.patients, patients)) for part in (self.peaks, self.beats)))
 
 
-def gather_lessons(data: Path, seed: int, advance: Callable[[], None] = lambda: None) -> Lessons:
+def gather_lessons(data: Path, seed: int) -> Lessons:
     """Goes through the patients twice: led by the reference beats, and then by the detector that this gives."""
 
     def one_round(detector: Table | None) -> Lessons:
-        results = []
         with ProcessPoolExecutor(initializer=accelerate) as pool:
-            for result in pool.map(partial(_study, data, seed, detector), range(len(PATIENTS))):
-                results.append(result)
-                advance()
+            results = list(pool.map(partial(_study, data, seed, detector), range(len(PATIENTS))))
         return Lessons(*(Examples.joined(parts) for parts in zip(*results, strict=True)))
 
     return one_round(_fit_detector(one_round(None).peaks, FIRST_DETECTOR, seed))

@@ -5,6 +5,7 @@ import pytest
 
 from holter.beats.records import GAP, GOOD, LEAD_OFF, NOISE
 from holter_tools.recordings import frames_from_millivolts
+from holter_tools.recordings.recording import as_frames, to_samples
 from holter_tools.simulator.patient import Patient
 from tests.holter.beats.truth import Outcome
 
@@ -55,7 +56,7 @@ def test_any_steady_size_gives_the_same_beats(gain):
 def test_swapped_leads_give_the_same_beats_and_labels():
     patient = mixed().af(15, pvc_share=0.1)
     upright, swapped = (
-        Outcome(patient, frames=frames_from_millivolts(sign * patient.millivolts(), 360)) for sign in (1, -1)
+        Outcome(patient, frames=as_frames([to_samples(sign * patient.millivolts())], 360)) for sign in (1, -1)
     )
     assert [beat.time for beat in swapped.beats] == [beat.time for beat in upright.beats]
     assert swapped.labels == upright.labels
