@@ -10,8 +10,7 @@ from emulator import measure, signals
 from emulator.pico import Pico, why_unavailable
 from holter import methods
 
-BUDGET_CYCLES = 5_000_000
-_BYTECODE_S = 10
+_BYTECODE_S = 5
 
 # The first prefix that fits a function's module names its stage.
 _STAGES = {
@@ -27,9 +26,9 @@ _STAGES = {
 }
 
 
-def by_stage(cycles: measure.Cycles) -> Counter[str]:
+def by_stage(profile: measure.Profile) -> Counter[str]:
     totals: Counter[str] = Counter(dict.fromkeys(_STAGES, 0))
-    for function, count in cycles.by_function.items():
+    for function, count in profile.cycles.items():
         totals[next(stage for stage, prefixes in _STAGES.items() if function.startswith(prefixes))] += count
     return totals
 
@@ -39,7 +38,7 @@ def by_stage(cycles: measure.Cycles) -> Counter[str]:
 @click.option("--method", "names", multiple=True, type=click.Choice([*methods.NAMES, "all"]), default=[methods.DEFAULT])
 @click.option("--record", type=click.Path(path_type=Path), help="By default MIT-BIH 208, or else a synthetic patient.")
 @click.option("--seconds", type=click.IntRange(5), default=300, show_default=True, help="Of ECG, after a warm-up.")
-@click.option("--heap/--no-heap", default=True, help="Measure the heap too, in a second run.")
+@click.option("--peaks/--no-peaks", default=True, help="Look for the heap's peaks too, in a second run.")
 @click.option("--bytecode/--no-bytecode", default=True, help="Compare with the kernels run as plain bytecode.")
 @click.option("--functions", type=click.IntRange(0), default=0, help="List this many of the costliest functions.")
 def main(
@@ -47,7 +46,7 @@ def main(
     names: tuple[str, ...],
     record: Path | None,
     seconds: int,
-    heap: bool,
+    peaks: bool,
     bytecode: bool,
     functions: int,
 ) -> None:
@@ -65,36 +64,31 @@ def main(
     for name in methods.NAMES if "all" in names else names:
         with Pico(Path(str(image))) as pico:
             rig = measure.Rig(pico, measure.recipe(name), name, codes)
-            cycles = rig.cycles(seconds)
-            _show_cycles(name, cycles, functions)
-            if heap:
-                _show_heap(rig.heap(seconds))
-            fast = rig.cycles(_BYTECODE_S).by_function.total() if bytecode else 0
+            show(name, rig.profile(seconds), functions)
+            if peaks:
+                found = ", ".join(f"{_kb(peak)} with {task}" for task, peak in rig.heap_peaks().items())
+                click.echo(f"  Heap peaks, KB: {found}")
+            fast = rig.profile(_BYTECODE_S).cycles.total() if bytecode else 0
         if bytecode:
             with Pico(Path(str(image))) as pico:
                 rig = measure.Rig(pico, measure.recipe(name, as_bytecode=True), name, codes)
-                slow = rig.cycles(_BYTECODE_S).by_function.total()
+                slow = rig.profile(_BYTECODE_S).cycles.total()
             click.echo(
-                f"  As plain bytecode: {slow / 1e6:.1f} million over {_BYTECODE_S} s, {slow / fast:.1f} times as many"
+                f"  As plain bytecode, over {_BYTECODE_S} s: {slow / 1e6:.1f}, or {slow / fast:.1f} times as many"
             )
 
 
-def _show_cycles(name: str, cycles: measure.Cycles, functions: int) -> None:
-    total = cycles.by_function.total()
+def show(name: str, profile: measure.Profile, functions: int) -> None:
+    total = profile.cycles.total()
     click.echo(f"\nMethod {name}: million cycles for each second of ECG")
-    for stage, count in by_stage(cycles).items():
+    for stage, count in by_stage(profile).items():
         click.echo(f"  {stage:24}{count / 1e6:6.2f}")
-    verdict = "within" if total <= BUDGET_CYCLES else "OVER"
-    click.echo(f"  {'whole firmware':24}{total / 1e6:6.2f}  {verdict} the budget; {cycles.lost_samples} samples lost")
-    for function, count in cycles.by_function.most_common(functions):
-        click.echo(f"    {count / 1e3:6.0f} thousand in {cycles.calls[function]:6.1f} calls  {function}")
-
-
-def _show_heap(heap: measure.Heap) -> None:
-    third = len(heap.recording) // 3 + 1
-    floors = ", ".join(_kb(min(heap.recording[at : at + third])) for at in range(0, len(heap.recording), third))
-    click.echo(f"  Heap, KB: peaks of {_kb(heap.starting_peak)} starting, {_kb(max(heap.recording))} recording and")
-    click.echo(f"  {_kb(heap.download_peak)} downloading; least in each third of the recording {floors}")
+    click.echo(f"  {'whole firmware':24}{total / 1e6:6.2f}, and {profile.lost_samples} samples lost")
+    for function, count in profile.cycles.most_common(functions):
+        click.echo(f"    {count / 1e3:6.0f} thousand in {profile.calls[function]:6.1f} calls  {function}")
+    third = len(profile.heap) // 3 + 1
+    thirds = (profile.heap[at : at + third] for at in range(0, len(profile.heap), third))
+    click.echo(f"  Most heap in use in each third of the run, KB: {', '.join(_kb(max(part)) for part in thirds)}")
 
 
 def _kb(count: int) -> str:

@@ -41,6 +41,7 @@ export class Chip {
     const mcu = (this.mcu = new RP2040());
     const ignore = () => {};
     mcu.logger = { debug: ignore, info: ignore, warn: ignore, error: console.error };
+    console.warn = ignore; // of registers that it does not model, which a reset reads
     mcu.loadBootrom(new Uint32Array(new Uint8Array(bootRom).buffer));
     mcu.flash.set(flash);
     mcu.core.PC = FLASH_ADDRESS;

@@ -2,13 +2,13 @@
 
 import tempfile
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from boards.hardware import Hardware
-from emulator.pico import Pico
+from emulator.pico import SYMPTOM_PIN, Pico
 from emulator.signals import RATE, Codes
 from holter import methods
 from holter.beats.records import GAP
@@ -26,10 +26,10 @@ from holter_tools.link.download import download
 from holter_tools.study import Study, load_study
 
 WARM_UP_S = 10
-PATIENCE_S = 120  # of the host, for an emulator that may run well behind real time
+PATIENCE_S = 600  # of the host, for an emulator that may run well behind real time
 COLLECTOR = "garbage collector"
 
-_COLLECT_EVERY_BYTES = 2048
+_COLLECT_EVERY_BYTES = 8192
 _FUNCTIONS = """
 import sys
 for name, module in sys.modules.items():
@@ -50,21 +50,13 @@ landmarks = dict(bytecode=id(type(plain)), viper=id(type(kernel)), collect=id(gc
 
 
 @dataclass(frozen=True)
-class Cycles:
-    """For each second of ECG."""
+class Profile:
+    """Cycles and calls are for each second of ECG."""
 
-    by_function: Counter[str]  # "module:Class.method"; in each, the C that it calls is included
+    cycles: Counter[str]  # by "module:Class.method"; each includes the C and the comprehensions that it calls
     calls: Counter[str]
+    heap: list[int]  # bytes in use after each collection
     lost_samples: int
-
-
-@dataclass(frozen=True)
-class Heap:
-    """Bytes in use."""
-
-    recording: list[int]  # after each collection, from the end of the warm-up
-    starting_peak: int
-    download_peak: int
 
 
 class _AsBytecode(Recipe):
@@ -119,7 +111,7 @@ class Rig:
         pico.load(firmware.files("armv6m") | begun_study(method))
         self._flash = pico.read_flash()
 
-    def cycles(self, seconds: int) -> Cycles:
+    def profile(self, seconds: int) -> Profile:
         pico = self._pico
         pico.restart(self._flash)
         pico.boot()
@@ -133,33 +125,38 @@ class Rig:
         played_s = profile["played"] - began["played"]
         cycles: Counter[str] = Counter()
         calls: Counter[str] = Counter()
+        known = {address: self._origins[name] for address, name in names.items() if name in self._origins}
+        known |= {"collector": COLLECTOR, "0": "holter.recorder:Recorder.run"}  # 0 was running when the profile began
         for address, totals in profile["functions"].items():
-            # What was running when the profile began is the loop itself.
-            name = {"collector": COLLECTOR, "0": "holter.recorder:Recorder.run"}.get(address)
-            name = name or self._origins.get(names.get(address, ""), "other")
+            name = known.get(address) or known.get(str(totals["caller"]), "other")
             cycles[name] += totals["cycles"] / played_s
-            calls[name] += totals["calls"] / played_s
+            calls[name] += totals["calls"] / played_s if address in known else 0
         with tempfile.TemporaryDirectory() as folder:
             study = stored_study(pico, Path(folder))
         if study.faults or profile["resets"] or study.length < seconds * RATE:
             raise RuntimeError(
                 f"the recorder failed: {study.faults}, {profile['resets']} resets, {study.length} samples"
             )
-        return Cycles(cycles, calls, lost_samples(study))
+        return Profile(cycles, calls, profile["liveHeap"], lost_samples(study))
 
-    def heap(self, seconds: int) -> Heap:
-        """The collector is made to run every 2 KB, so what it leaves is within that of the true peak."""
+    def heap_peaks(self) -> dict[str, int]:
+        """The most bytes in use at each task, with the collector made to run after every 8 KB that are allocated."""
         pico = self._pico
         pico.restart(self._flash)
         pico.load({"/boot.py": f"import gc\ngc.threshold({_COLLECT_EVERY_BYTES})\n".encode()})
-        starting = self._live_heap(lambda: (pico.boot(), pico.play_to(WARM_UP_S)))
-        recording = self._live_heap(lambda: pico.play_to(WARM_UP_S + seconds))
-        return Heap(recording, max(starting), max(self._live_heap(self._download)))
-
-    def _live_heap(self, action: Any) -> list[int]:
-        self._pico.ask("startProfile", landmarks=self._landmarks)
-        action()
-        return self._pico.ask("stopProfile")["liveHeap"]
+        pico.boot()
+        tasks: dict[str, Callable[[], object]] = {
+            "recording": lambda: pico.play_to(WARM_UP_S),
+            "a symptom": lambda: (pico.press(SYMPTOM_PIN), pico.play(3)),
+            "a download": self._download,
+            "mpremote": lambda: pico.mpremote("ls"),
+        }
+        peaks = {}
+        for name, task in tasks.items():
+            pico.ask("startProfile", landmarks=self._landmarks)
+            task()
+            peaks[name] = max(pico.ask("stopProfile")["liveHeap"])
+        return peaks
 
     def _download(self) -> None:
         with tempfile.TemporaryDirectory() as folder, connect(self._pico.uart, patience_s=PATIENCE_S) as client:

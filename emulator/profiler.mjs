@@ -13,7 +13,7 @@ const NOWHERE = 0x3ffe; // a return address that no real call has
 const COLLECTOR = 'collector';
 
 export class Profiler {
-  /** By the address of a function object: the cycles spent in it and in the C that it calls, and its calls. */
+  /** By the address of a function object: the cycles spent in it and in the C that it calls, its calls and its caller. */
   functions = new Map();
   /** Bytes in use after each garbage collection. */
   liveHeap = [];
@@ -47,6 +47,7 @@ export class Profiler {
       this.charge(cycles);
       const totals = this.#totals(pc === this.collect ? COLLECTOR : registers[0]);
       totals.calls++;
+      totals.caller = this.#current.totals.key;
       this.#frames.push(this.#current);
       this.#current = { stackPointer: registers[SP], totals };
     }
@@ -63,7 +64,7 @@ export class Profiler {
   }
 
   #totals(key) {
-    if (!this.functions.has(key)) this.functions.set(key, { cycles: 0, calls: 0 });
+    if (!this.functions.has(key)) this.functions.set(key, { key, cycles: 0, calls: 0 });
     return this.functions.get(key);
   }
 

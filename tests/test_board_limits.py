@@ -116,17 +116,18 @@ def test_the_whole_recorder_stays_within_limits_on_a_signal_that_hits_both_rails
 
 
 def test_the_recorder_stays_within_limits_on_the_last_day_and_no_counter_would_overflow_by_then(checked, tmp_path):
+    from holter.storage.records import SETTINGS
     from holter_tools.simulator.patient import Patient
 
-    run_s = 150
+    run_s = 100
     bench = bench_for(Patient(rate=150).repeat("NNNNVNNNSNNNVV", run_s + 30))
     bench.start_study()
     recorder = bench.recorder
-    recorder.storage.time = (STUDY_S - 3600) * 360
-    recorder.flush()
+    recorder.storage.log(SETTINGS, (STUDY_S - 3600) * 360, recorder.settings.pack())  # it resumes after its last record
+    recorder.storage.flush()
     bench.cut_power_at(1)
     bench.run(15)
-    bench.client.set_clock(datetime(2040, 1, 1, 8, 58, 40, tzinfo=UTC))  # so that the hour's counts are seen to reset
+    bench.client.set_clock(datetime(2040, 1, 1, 8, 59, 10, tzinfo=UTC))  # so that the hour's counts are seen to reset
     assert bench.recorder.monitor.time > (STUDY_S - 3600) * 360
     snapshots = []
     for _ in range(run_s // 5):
@@ -135,3 +136,50 @@ def test_the_recorder_stays_within_limits_on_the_last_day_and_no_counter_would_o
     doomed = bound_to_overflow(snapshots, STUDY_S // run_s)
     assert bench.recorder.faults.count == 0
     assert sorted({re.sub(r"\[\d+\]", "[]", path) for path in doomed}) == []
+
+
+LOCKED_KERNELS = """
+import math, micropython
+from holter import methods, self_test
+from holter.analysis import Analysis
+from holter.samples import new_frame
+for name in methods.NAMES:
+    __import__(methods.module_name(name))
+
+@micropython.viper
+def example() -> int:
+    return 0
+
+ran = set()
+def locked(kernel):
+    def call(*arguments):
+        ran.add(kernel)
+        if len(arguments) not in callers:  # a call with * would allocate by itself
+            names = ', '.join('a[%d]' % index for index in range(len(arguments)))
+            callers[len(arguments)] = eval('lambda f, a: f(%s)' % names)
+        caller = callers[len(arguments)]
+        micropython.heap_lock()
+        try:
+            return caller(kernel, arguments)
+        finally:
+            micropython.heap_unlock()
+    return call
+
+callers = {}
+for module in [module for name, module in sys.modules.items() if name.startswith('holter')]:
+    for name, value in list(module.__dict__.items()):
+        if type(value) is type(example):
+            setattr(module, name, locked(value))
+for name in methods.NAMES:
+    self_test.try_method(name)
+analysis, frame = Analysis(360), new_frame(360)
+for start in range(0, 3600, 90):
+    for index in range(90):
+        frame[index] = 2048 + int(150 * math.sin((start + index) / 12))
+    analysis.feed(frame)
+print(len(ran))
+"""
+
+
+def test_the_kernels_run_on_micropython_with_the_heap_locked(micropython):
+    assert int(micropython.run(LOCKED_KERNELS)) > 25

@@ -14,6 +14,7 @@ _SLOPE_SPAN = const(6)  # near a whole cycle of mains hum, which so cancels
 _EARLIEST = const(20)  # after the last steep slope: the complex is over
 _LATEST = const(40)  # any later, and an erase could reach a premature beat
 
+_LEAST_SLOPE = const(200)  # in readings, about 20 uV behind an AD8232; a flatter signal has no complex to spare
 _PATIENCE_MS = const(1800)
 _NEW_WAIT_MS = const(300)  # a question after this much silence is about another write
 
@@ -54,4 +55,4 @@ def _samples_since_steep(ring: ptr16, mask: int, head: int) -> int:
         if slope * 2 >= steepest:
             ago = age
         age -= 1
-    return ago
+    return ago if steepest >= _LEAST_SLOPE else _EARLIEST

@@ -143,13 +143,14 @@ def test_writes_are_let_through_only_just_after_a_complex(bpm):
     assert min(allowed_ms) > 80 and max(allowed_ms) < 220
 
 
-def test_a_write_is_never_held_up_for_two_seconds():
-    rig = Rig(output_uv=lambda now_us: 1_650_000)
+@pytest.mark.parametrize(("output_uv", "longest_s"), [(sine_uv, 2), (lambda _: 1_650_000, 0.01)])
+def test_a_write_waits_under_two_seconds_in_flutter_and_not_at_all_on_a_flat_line(output_uv, longest_s):
+    rig = Rig(output_uv=output_uv)
     rig.collect(3)
     asked_s = rig.clock.now_s
     while not rig.sampler.may_write():
         rig.clock.sleep_ms(20)
-    assert rig.clock.now_s - asked_s < 2
+    assert rig.clock.now_s - asked_s < longest_s
 
 
 def test_starting_again_begins_afresh_at_the_new_rate():

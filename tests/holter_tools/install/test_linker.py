@@ -46,7 +46,9 @@ def test_globals_of_the_same_name_stay_apart_and_locals_still_hide_them(linked):
             size = 5
             doubled = size * 2
             def measure(self): return size
-        def run(): return other.size, theirs(), measure(), measure(7), Box.doubled, Box().measure(), [size for size in (9,)]
+        def run():
+            inner = [size for size in (9,)]
+            return other.size, theirs(), measure(), measure(7), Box.doubled, Box().measure(), inner
         """,
     )
     assert result == (2, 2, 3, 7, 10, 3, [9])
@@ -81,7 +83,7 @@ def test_an_import_inside_a_function_still_loads_on_first_use(linked):
             return before, late.answer(), answer(), twice(1)
         """,
     )
-    assert result == (False, 42, 42, 2) and set(files) == {"holter_core", "app_late", "app_main"}
+    assert result == (False, 42, 42, 2) and set(files) == {"holter_core", "holter_core0", "app_late", "app_main"}
 
 
 def test_private_attributes_are_shortened_without_meeting_on_one_object(linked):
@@ -104,7 +106,12 @@ def test_private_attributes_are_shortened_without_meeting_on_one_object(linked):
         def run(): return Child(amount=10).total(), getattr(Child(0), '_do_' + 'greet')(), Child(1).same(Child(2))
         """,
     )
-    assert result == (11, "hello", False) and "_inherited" not in files["holter_core"]
+    assert result == (11, "hello", False) and "_inherited" not in files["holter_core0"]
+
+
+def test_a_swap_keeps_the_form_that_needs_no_tuple(linked):
+    files, result = linked(main="def run():\n a, b = 1, 2\n a, b = b, a\n return a - b")
+    assert result == 1 and "a, b = b, a" in files["holter_core0"]
 
 
 @pytest.mark.parametrize(

@@ -13,14 +13,20 @@ from holter_tools.install.linker.modules import Definition, Symbol, bound_by, im
 from holter_tools.install.linker.symbols import BEFORE_LOADING, Namespace, Rewriter
 
 _CORE = "holter_core"
+_PIECE_NODES = 11_000  # of the syntax tree; about 12 KB when compiled
+_LARGE_FILE_STATEMENTS = 15
 _ONE_BYTE_NAMES = 120  # bytecode refers to the first 128 names of a file with one byte, and to the rest with two
 _QUICKER_AS_GLOBALS = ("len", "min", "max", "abs", "range", "isinstance", "divmod", "sum")
-# Code that is loaded late stays for good. After a collection it goes low in the heap, and splits no large free space.
-_COLLECT_FIRST = f"""
+# Loading leaves garbage between the functions. If that is collected first, the next file fills the holes. So the
+# resident code comes in pieces, and code that is loaded late goes low in the heap, where it splits no large free space.
+_LOADER = f"""
+import gc, sys
 def {BEFORE_LOADING}(file):
-    import gc, sys
     if file not in sys.modules:
         gc.collect()
+for piece in {{pieces}}:
+    {BEFORE_LOADING}(piece)
+    __import__(piece)
 """
 
 
@@ -43,7 +49,8 @@ def link(paths: Mapping[str, Path], resident: Sequence[str], entries: Mapping[st
     namespace = Namespace(trees, names.short_names("g", taken))
     functions = [(f"{module}:{name}", node) for module in files for name, node in _functions(trees[module].body)]
 
-    bodies = {_CORE: ast.parse(_COLLECT_FIRST).body}
+    pieces = tuple(dict.fromkeys(file for file in files.values() if file.startswith(_CORE)))
+    bodies: dict[str, list[ast.stmt]] = {}
     for module, file in files.items():
         bodies.setdefault(file, []).extend(Rewriter(module, namespace, files.__getitem__).rewrite())
     for module, exported in entries.items():
@@ -57,10 +64,11 @@ def link(paths: Mapping[str, Path], resident: Sequence[str], entries: Mapping[st
     names.shorten_private_attributes(statements, taken)
     names.shorten_parameters(statements, taken)
 
-    homes = {name: files[symbol.module] for name, symbol in namespace.symbols.items()} | {BEFORE_LOADING: _CORE}
+    homes = {name: files[symbol.module] for name, symbol in namespace.symbols.items()}
     new_names = {node: name for name, node in _functions(statements)}
     origins = {new_names[node]: origin for origin, node in functions if node in new_names}
-    return Linked({file: _source(file, body, homes) for file, body in bodies.items()}, origins)
+    sources = {file: _source(file, body, homes) for file, body in bodies.items()}
+    return Linked(sources | {_CORE: _LOADER.format(pieces=pieces)}, origins)
 
 
 def _share_out(trees: Mapping[str, ast.Module], resident: Sequence[str], entries: Iterable[str]) -> dict[str, str]:
@@ -73,7 +81,11 @@ def _share_out(trees: Mapping[str, ast.Module], resident: Sequence[str], entries
         for node in ast.walk(statement)
         for symbol in imported(node, trees).values()
     ]
-    files = dict.fromkeys(_load_order(resident, trees), _CORE)
+    files = {}
+    size = 0
+    for module in _load_order(resident, trees):
+        files[module] = f"{_CORE}{size // _PIECE_NODES}"
+        size += sum(1 for _ in ast.walk(trees[module]))
     needs = {root: _load_order([root], trees) for root in [*entries, *late]}
     order = [module for module in _load_order(needs, trees) if module not in files]
     wanted_by = {module: frozenset(root for root in needs if module in needs[root]) for module in order}
@@ -121,11 +133,21 @@ def _drop_unused(bodies: dict[str, list[ast.stmt]], namespace: Namespace) -> Non
 def _source(file: str, body: list[ast.stmt], homes: Mapping[str, str]) -> str:
     loaded = {node.id for statement in body for node in ast.walk(statement) if isinstance(node, ast.Name)}
     commonest = [name for name, _ in Counter(_stored_names(body)).most_common(_ONE_BYTE_NAMES)]
-    lines = [f"if not __name__: [{', '.join(commonest)}]"]  # never runs, but the compiler meets these names first
+    lines = [f"from {_CORE} import {BEFORE_LOADING}"]
+    lines += [f"if not __name__: [{', '.join(commonest)}]"]  # never runs, but the compiler meets these names first
     # A built-in is found only after a search of all the globals has failed, which is slow in a large module.
-    lines += [f"{name} = {name}" for name in _QUICKER_AS_GLOBALS if name in loaded and len(body) > _ONE_BYTE_NAMES // 8]
+    lines += [f"{name} = {name}" for name in _QUICKER_AS_GLOBALS if name in loaded and len(body) > _LARGE_FILE_STATEMENTS]
     lines += [f"from {homes[name]} import {name}" for name in sorted(loaded) if homes.get(name, file) != file]
-    return "\n".join([*lines, *(ast.unparse(ast.fix_missing_locations(statement)) for statement in body), ""])
+    return "\n".join([*lines, *map(_text, body), ""])
+
+
+def _text(statement: ast.stmt) -> str:
+    """MicroPython does `a, b = b, a` without making a tuple, but not with the brackets that `unparse` would add."""
+    for node in ast.walk(statement):
+        match node:
+            case ast.Assign(targets=[ast.Tuple()], value=ast.Tuple([_, _, *_] as values)):
+                node.value = ast.Name(", ".join(map(ast.unparse, values)))
+    return ast.unparse(ast.fix_missing_locations(statement))
 
 
 def _stored_names(body: list[ast.stmt]) -> Iterator[str]:
