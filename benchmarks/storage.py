@@ -20,6 +20,7 @@ import wfdb
 from holter.beats.records import SYMBOLS, Beat
 from holter.rhythm.events import BIGEMINY, COUPLET, ISOLATED_PVC, ISOLATED_SVPB, Event
 from holter.storage import codec, records
+from holter.storage.stream import blocks_for
 from holter.summary.records import Hour, TenMinutes, TrendHour
 from holter.summary.summariser import Summariser
 from holter_tools.accelerate import accelerate
@@ -98,6 +99,8 @@ def measure_flash(tape: Tape, days: int) -> None:
     print(f"beat log: {(study.length - study.logged[-1].start) / RATE / 3600:.1f} hours, {len(logged)} beats,", end=" ")
     print(f"{8 * log_bytes / len(logged):.1f} bits a beat")
     print(f"summaries: {len(study.hours)} of {24 * days} hours; events: {len(study.events)}")
+    used = sum(blocks_for(size) for _, size in wearer.store.listing())
+    print(f"blocks: {used} in the study's files, {wearer.store.status()['free_kib']} KiB free")
     print(f"erases: {flash.erases / days:.0f} a day, {busiest:.1f} of the busiest block", end=" ")
     print(f"({ENDURANCE / busiest / 365:.0f} years at that rate)")
     print(f"loading the daily downloads ({len(whole.beats)} beats): {loading_s:.1f} s of CPU")

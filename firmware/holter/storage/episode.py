@@ -27,6 +27,7 @@ class Episode:
         self.end = end
         self.severity = severity
         self.magnitude = magnitude
+        self.stored_bytes = 0  # once read from a pack; samples that it shares count to the first that had them
 
     def pack(self) -> bytes:
         fields = struct.pack(_FORMAT, self.kind, self.severity, self.magnitude, self.start, self.end - self.start)

@@ -5,7 +5,7 @@ Room is made among the episodes by copying the survivors of one pack onto the ne
 
 from holter.compat import TYPE_CHECKING, const
 from holter.storage import records
-from holter.storage.memory import CHAMPION, EpisodeMemory, episodes_in
+from holter.storage.memory import CHAMPION, EpisodeMemory, episodes_in, is_closed
 from holter.storage.stream import Stream, blocks_for
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from holter.storage.episode import Episode
 
 # The streams in the order in which they give way, each with the percentage of the room below which it does not.
-_SHARES = (("strips", 54), ("events", 2), ("alarms", 3), ("beats", 25), ("summaries", 15), ("diary", 5))
+_SHARES = (("strips", 53), ("events", 1), ("alarms", 3), ("beats", 25), ("summaries", 15), ("diary", 5))
 _FREED_AT_ONCE = const(8000)  # samples; giving up less at a time would copy much to gain little
 _NEVER = const(0x3FFFFFFF)
 
@@ -101,8 +101,14 @@ def _recycle(memory: EpisodeMemory, severity: int, kind: int, number: int) -> "I
             freed += episode.end - episode.start
         else:
             survivors.append(episode)
-    if survivors:
-        yield from memory.adopt(survivors, _records_of(survivors, packs.read(number)), packs.sizes[number])
+    while survivors:  # in batches, so that each pack that they fill ends near the end of a block
+        target = memory.pack_for(survivors[0].stored_bytes)
+        batch = [survivors.pop(0)]
+        size = packs.sizes.get(target, packs.empty_bytes) + batch[0].stored_bytes
+        while survivors and not is_closed(size, survivors[0].stored_bytes):
+            size += survivors[0].stored_bytes
+            batch.append(survivors.pop(0))
+        yield from memory.adopt(batch, _records_of(batch, packs.read(number)), target)
     memory.forget(number)
     yield from packs.remove(number)
 

@@ -18,15 +18,26 @@ CHAMPION = const(4)  # the rank of the most extreme episode of a kind, which is 
 TALLY = "<BIHI"  # kind, episodes offered, the greatest magnitude kept, the time of that episode
 TALLY_BYTES = const(11)
 
-_LEAST_PACK_BYTES = const(7000)  # from here a pack is closed as soon as it nearly fills its last block
-_LITTLE_BYTES = const(800)
+_LEAST_PACK_BYTES = const(15_000)  # from here a pack is closed as soon as it nearly fills its last block
+_LITTLE_BYTES = const(750)
 _FULL_PACK_BYTES = const(28_000)  # a larger one could not be copied in the spare blocks
 _SHARED_BLOCKS = const(36)  # as far back as an episode can reach
 
 
+def is_closed(size: int, coming_bytes: int, shares_samples: bool = False) -> bool:
+    """Whether the next episode belongs in a new pack rather than in one of this size."""
+    fits_well = size >= _LEAST_PACK_BYTES and -size % BLOCK_BYTES < _LITTLE_BYTES
+    return (fits_well and not shares_samples) or size + coming_bytes >= _FULL_PACK_BYTES
+
+
 def episodes_in(packs: Stream, number: int) -> list[Episode]:
-    found = (record for record in packs.read(number) if record[0] == records.EPISODE)
-    return [Episode.unpack(records.time_of(record), records.payload_of(record)) for record in found]
+    episodes = []
+    for record in packs.read(number):
+        if record[0] == records.EPISODE:
+            episodes.append(Episode.unpack(records.time_of(record), records.payload_of(record)))
+        if episodes:
+            episodes[-1].stored_bytes += len(record)
+    return episodes
 
 
 class EpisodeMemory:
@@ -76,7 +87,7 @@ class EpisodeMemory:
     def keep(self, episode: Episode, parts: list[bytes]) -> "Iterator[None]":
         """Writes what `History.cut` gave."""
         times = [records.time_of(block) for block in parts[2:]]
-        number = self._pack_for(sum(map(len, parts)), any(time in self._shared for time in times))
+        number = self.pack_for(sum(map(len, parts)), any(time in self._shared for time in times))
         shared = self._shared if number == self.packs.newest else []
         self._shared = []  # until the write has succeeded
         new_blocks = [block for block, time in zip(parts[2:], times) if time not in shared]
@@ -84,14 +95,17 @@ class EpisodeMemory:
         self._shared = sorted(set(shared + times))[-_SHARED_BLOCKS:]
         self._index(episode, number)
 
-    def adopt(self, episodes: list[Episode], parts: "Iterable[bytes]", likely_bytes: int) -> "Iterator[None]":
+    def adopt(self, episodes: list[Episode], parts: "Iterable[bytes]", number: int) -> "Iterator[None]":
         """Writes episodes from a pack that is about to go."""
-        number = self._pack_for(likely_bytes, False)
         if number != self.packs.newest:
             self._shared = []
         yield from self.packs.append(number, parts)
         for episode in episodes:
             self._index(episode, number)
+
+    def pack_for(self, coming_bytes: int, shares_samples: bool = False) -> int:
+        size = self.packs.sizes.get(self.packs.newest, _FULL_PACK_BYTES)
+        return self.packs.newest + (size > 0 and is_closed(size, coming_bytes, shares_samples))
 
     def forget(self, number: int) -> None:
         """Takes what is left in a pack out of the index."""
@@ -100,11 +114,6 @@ class EpisodeMemory:
                 kind = self.facts.pop(at) >> 2 & 0xFF
                 if self.is_champion(kind, self.times.pop(at)):  # its record was damaged
                     del self._champions[kind]
-
-    def _pack_for(self, coming_bytes: int, shares_samples: bool) -> int:
-        size = self.packs.sizes.get(self.packs.newest, _FULL_PACK_BYTES)
-        fits_well = size >= _LEAST_PACK_BYTES and -size % BLOCK_BYTES < _LITTLE_BYTES and not shares_samples
-        return self.packs.newest + (size > 0 and (fits_well or size + coming_bytes >= _FULL_PACK_BYTES))
 
     def _place(self, time: int) -> int:
         low, high = 0, len(self.times)

@@ -32,6 +32,7 @@ class Stream:
         self.newest = 0  # this file is never deleted, so that no number is used twice
         self.waiting: list[bytes] = []  # records that are not on flash yet
         self.waiting_bytes = 0
+        self.empty_bytes = len(signature)
         self._files = files
         self._signature = signature
         self._file_bytes = file_blocks * BLOCK_BYTES
@@ -64,9 +65,9 @@ class Stream:
     def commit(self) -> "Iterator[None]":
         """Writes the waiting records. Those that it fails to write go on waiting."""
         while self.waiting:
-            size = self.sizes.get(self.newest, self._file_bytes) or len(self._signature)
+            size = self.sizes.get(self.newest, self._file_bytes) or self.empty_bytes
             is_full = size + len(self.waiting[0]) > self._file_bytes
-            room = self._file_bytes - (len(self._signature) if is_full else size) - len(self.waiting[0])
+            room = self._file_bytes - (self.empty_bytes if is_full else size) - len(self.waiting[0])
             count = 1
             while count < len(self.waiting) and len(self.waiting[count]) <= room:
                 room -= len(self.waiting[count])
@@ -83,7 +84,7 @@ class Stream:
             if not size:
                 yield
                 file.write(self._signature)
-                size = len(self._signature)
+                size = self.empty_bytes
             begun = 0
             for part in parts:
                 for start in range(0, len(part), _STEP_BYTES):
