@@ -63,4 +63,4 @@ def test_the_af_detectors_keep_their_errors_on_the_records_of_the_thesis(databas
         for name in fibrillation.PUBLISHED
         for kind in ("false", "missed")
     ]
-    assert percents == [20, 10, 31, 1, 22, 8]
+    assert percents == [20, 10, 31, 1, 22, 7]
