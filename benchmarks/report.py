@@ -3,9 +3,9 @@
     python -m benchmarks.report FOLDER [DAYS]
 
 The study is made once, in FOLDER, by playing ten-minute scenes of the scripted patient with their true labels through
-the firmware's rhythm rules, summaries and storage. It is the largest that a recorder can give: no strip is ever
-dropped, and an SD card keeps every sample and every beat. `without-card` is the same study as daily downloads would
-leave it, and `one-download` has only the last two days of the beat log.
+the firmware's rhythm rules, summaries and storage. Its flash is unlimited, so it has more strips than the page
+can draw, and an SD card keeps every sample. `without-card` has the whole beat log, as daily downloads would leave it,
+and `one-download` has only the last two days of the beat log.
 """
 
 import random
@@ -25,7 +25,7 @@ from holter.patient.diary import DOSE, INTERVIEW, SYMPTOM, Entry
 from holter.storage import codec, records
 from holter_tools.accelerate import accelerate
 from holter_tools.simulator.patient import Patient
-from tests.support.browser import chromium, open_report
+from tests.support.browser import busy_s, chromium, open_report
 from tests.support.labelled import RATE, START, Recording, true_records
 
 SCENE_S = 600
@@ -94,7 +94,10 @@ def measure(folder: Path, *arguments: str) -> None:
     subprocess.run([Path(sys.executable).with_name("holter"), *arguments], check=True, capture_output=True)
     used_s, wall_s = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - used_s, time.perf_counter() - began
     size_mb = (folder / "report.html").stat().st_size / 1e6
-    print(f"{folder.name:14} {arguments[0]}: {used_s:5.1f} s of CPU, {wall_s:5.1f} s in all, {size_mb:4.1f} MB")
+    print(
+        f"{folder.name:14} {arguments[0]}: {used_s:5.1f} s of CPU, {wall_s:5.1f} s in all, {size_mb:4.1f} MB",
+        flush=True,
+    )
 
 
 def main(root: Path, days: int = 14) -> None:
@@ -105,7 +108,7 @@ def main(root: Path, days: int = 14) -> None:
         measure(folder, "report", str(folder))
         with chromium() as browser:
             page = open_report(browser, folder)
-            print(f"{'':14} charts drawn {page.evaluate('performance.now()') / 1000:.1f} s after opening")
+            print(f"{'':14} opened: {busy_s(page):5.1f} s of CPU until the charts are drawn", flush=True)
         measure(folder, "review", str(folder), "--edit", "merge F3 F1")
 
 

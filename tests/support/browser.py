@@ -20,6 +20,12 @@ def chromium():
         yield playwright.chromium.launch(executable_path=path, timeout=_PATIENCE_MS)
 
 
+def busy_s(page):
+    """The processor time that the page's main thread has used."""
+    metrics = page.metrics.send("Performance.getMetrics")["metrics"]
+    return next(metric["value"] for metric in metrics if metric["name"] == "ThreadTime")
+
+
 def open_report(browser, folder, anchor="", width=1280, height=720, **options):
     """Returns the page once its charts are drawn. Its `problems` are its errors, and whatever else it asked for."""
     page = browser.new_page(viewport={"width": width, "height": height}, offline=True, **options)
@@ -29,6 +35,8 @@ def open_report(browser, folder, anchor="", width=1280, height=720, **options):
     page.on("pageerror", lambda error: page.problems.append(error))
     page.on("console", lambda message: message.type != "error" or page.problems.append(message.text))
     page.on("request", lambda asked: asked.url.startswith((address, "data:")) or page.problems.append(asked.url))
+    page.metrics = page.context.new_cdp_session(page)
+    page.metrics.send("Performance.enable", {"timeDomain": "threadTicks"})
     page.goto(address + anchor)
     if options.get("java_script_enabled", True):
         while not page.problems and not page.locator("#overview-chart[data-view]").count():

@@ -32,8 +32,8 @@ def beat(time, symbol="N", family=1):
 def true_records(patient, labels=None):
     """`labels` gives a shape a label other than its true one."""
     spans = [span for span in patient.spans if span.kind in _STATES]
-    found = [Quality(round(span.start_s * RATE), _STATES[span.kind]) for span in spans]
-    found += [Quality(round(span.end_s * RATE), GOOD) for span in spans]
+    found = [Quality(round(span.end_s * RATE), GOOD) for span in spans]
+    found += [Quality(round(span.start_s * RATE), _STATES[span.kind]) for span in spans]
     for true in patient.true_beats:
         if not any(span.start_s <= true.time_s <= span.end_s for span in spans):
             symbol = (labels or {}).get(true.shape, true.label.replace("F", "Q"))

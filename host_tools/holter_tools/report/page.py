@@ -9,6 +9,7 @@ import jinja2
 from holter import __version__
 from holter.beats.records import NO_FAMILY
 from holter.storage.episode import SYMPTOM
+from holter_tools.accelerate import accelerate
 from holter_tools.report import diary, families, paper, tables, tiles, variability, words
 from holter_tools.report.content import Content
 from holter_tools.report.figures import figures
@@ -19,6 +20,7 @@ _Item = TypeVar("_Item")
 
 MOST_FAMILIES = 24  # that get a card, and a row in the overview
 MOST_EVENTS = 6000  # in the page's log; episodes.csv has them all
+_WORTH_COMPILING = 400_000  # samples to decode
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__, "templates"),
@@ -43,6 +45,8 @@ def render(content: Content, facts: dict[str, Any]) -> str:
     study, times = content.study, content.times
     first_screen = tiles.tiles(content, facts)
     strips = content.strips.choose()
+    if sum(strip.episode.stop - strip.episode.start for strip in strips) > _WORTH_COMPILING:
+        accelerate()
     shown = [family for family in content.families if family.number != NO_FAMILY][:MOST_FAMILIES]
     unmatched = [family for family in content.families if family.number == NO_FAMILY]
     listed = sorted(content.events.all, key=lambda event: words.RANKS[event.kind])[:MOST_EVENTS]

@@ -6,7 +6,7 @@ from holter.beats.records import SUPRAVENTRICULAR, VENTRICULAR
 from holter.rhythm import events as kinds
 from holter_tools.report.content import Content
 from holter_tools.report.strips import Strip
-from holter_tools.report.words import KINDS, counted, duration, percent
+from holter_tools.report.words import KINDS, counted, duration, interval, percent
 
 _V_KINDS = (kinds.ISOLATED_PVC, kinds.COUPLET, kinds.BIGEMINY, kinds.TRIGEMINY, *reversed(kinds.RUNS))
 
@@ -66,7 +66,7 @@ def tiles(content: Content, facts: dict[str, Any]) -> list[Tile]:
             s_strip,
         ),
         burden("af", "AF burden", af, "af", best(kinds.AF)),
-        _extreme(content, "longest_pause_ms", "Longest pause", "{seconds:.2f} s", "{when}", "pause"),
+        _extreme(content, "longest_pause_ms", "Longest pause", "{interval}", "{when}", "pause"),
         _extreme(content, "longest_run", "Longest V run", "{value} beats", "{bpm}{when}", "ventricular"),
         _extreme(content, "fastest_run_bpm", "Fastest V run", "{value} bpm", "{beats}{when}", "ventricular"),
     ]
@@ -86,7 +86,7 @@ def _extreme(content: Content, key: str, title: str, value: str, note: str, grou
     event, time = extreme.event, extreme.time
     words = {
         "value": extreme.value,
-        "seconds": extreme.value / 1000,
+        "interval": interval(extreme.value),
         "bpm": f"{event.value} bpm, " if event else "",
         "beats": f"{event.beats} beats, " if event else "",
         "when": f"in the hour from {content.times.moment(extreme.hour.start)}"

@@ -29,7 +29,8 @@ _LATE_ABOVE = 1.2
 _WEIGHT = 0.24
 _RESET_AFTER = 3
 
-_MARKED: tuple[int, ...] = (*kinds.RUNS, kinds.VF, kinds.COUPLET, kinds.BIGEMINY, kinds.TRIGEMINY, kinds.SVT, kinds.AF)
+_SLIGHT = (kinds.COUPLET, kinds.BIGEMINY, kinds.TRIGEMINY)  # drawn paler, so that runs stand out among them
+_MARKED: tuple[int, ...] = (*kinds.RUNS, *_SLIGHT, kinds.VF, kinds.SVT, kinds.AF)
 _MARKED += (kinds.PAUSE, kinds.ASYSTOLE, kinds.SEVERE_BRADYCARDIA, kinds.SEVERE_TACHYCARDIA)
 
 
@@ -121,6 +122,7 @@ def _marks(content: Content) -> list[list[Any]]:
     for event in content.events.all:
         if event.kind in _MARKED:
             title, group, _ = KINDS[event.kind]
+            group = "slight" if event.kind in _SLIGHT else group
             words = ": ".join(filter(None, (title, event_detail(event, rate))))
             marks.append((event.start, content.events.end(event), group, words, content.strips.showing(event)))
     for line in content.diary.lines:

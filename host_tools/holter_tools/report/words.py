@@ -19,10 +19,11 @@ class Wording(NamedTuple):
     detail: str = ""  # filled in from an Event
 
 
+_LONGEST_MS = 0xFFFF  # that an event can hold
 _RUN = "{beats} beats at {value} bpm"
 _RATE = "{value} bpm"
 _PVC_RATE = "{value} PVCs a minute"
-_INTERVAL = "{seconds:.2f} s"
+_INTERVAL = "{interval}"
 
 # Gravest first, which is the order in which they are listed.
 KINDS = {
@@ -84,7 +85,7 @@ def event_detail(event: Event, rate: int) -> str:
     parts = []
     if form and (event.end != kinds.ONGOING or "beats" not in form):
         state = QUALITY_NAMES[event.value % len(QUALITY_NAMES)]
-        parts.append(form.format(value=event.value, beats=event.beats, seconds=event.value / 1000, state=state))
+        parts.append(form.format(value=event.value, beats=event.beats, interval=interval(event.value), state=state))
     if event.end == kinds.ONGOING:
         parts.append("end not recorded")
     elif event.kind <= kinds.VF and event.kind != kinds.ASYSTOLE:
@@ -102,6 +103,10 @@ def duration(seconds: float) -> str:
             count, rest = divmod(round(whole / small), large // small)
             return f"{count} {large_name} {rest} {small_name}" if rest else f"{count} {large_name}"
     return f"{whole} s"
+
+
+def interval(ms: int) -> str:
+    return "over 65 s" if ms == _LONGEST_MS else f"{ms / 1000:.2f} s"
 
 
 def percent(value: float | None) -> str:

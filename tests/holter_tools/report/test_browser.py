@@ -1,9 +1,16 @@
 """The report as its reader meets it, in Chromium with no network."""
 
 import re
+from dataclasses import replace
 
 import pytest
 
+from holter_tools.report.content import Content
+from holter_tools.report.page import render
+from holter_tools.report.summary import facts
+from holter_tools.review import Reviewed
+from holter_tools.study import Beats, QualitySpan, Span, load_study
+from holter_tools.summaries import gather
 from tests.support import eventful
 from tests.support.browser import chromium, open_report
 from tests.support.labelled import RATE
@@ -190,3 +197,21 @@ def test_without_javascript_the_figures_and_all_strips_still_show(browser, folde
     page = open_report(browser, folder, java_script_enabled=False)
     assert page.locator(".strip:visible").count() == page.locator(".strip").count() > 10
     assert page.locator("#hourly table").is_visible()
+
+
+def test_a_long_study_whose_clock_is_lost_midway_zooms_through_all_four_resolutions(browser, folder, tmp_path):
+    study, length, cut = load_study(folder), 8 * 3600 * RATE, 4 * 3600 * RATE
+    beats = Beats.of(range(0, length, RATE), family=1)
+    clock = replace(study.clock, length=length, power_cuts=(cut,))
+    whole = {"quality": (QualitySpan(0, length, 0),), "logged": (Span(0, length),)}
+    content = Content(Reviewed(replace(study, length=length, clock=clock, beats=beats, **whole), gather(study)))
+    (tmp_path / "report.html").write_text(render(content, facts(content)), encoding="utf-8")
+    page = open_report(browser, tmp_path)
+    for hours, words in ((1.5, r"Sat 1 Mar 23:\d\d:\d\d\n60 bpm"), (6.5, r"\+6:\d\d:\d\d\n60 bpm")):
+        page.mouse.move(*place(page, hours * 3600, 100))
+        assert re.fullmatch(words, page.inner_text("#trends .tip"))
+    assert "5 min" in page.inner_text("#resolution")
+    for span, step in (("3 h", "1 min"), ("1 h", "15 s"), ("15 min", "5 s")):
+        page.click(f"#trends button:text-is('{span}')")
+        assert page.inner_text("#resolution") == f"Points of {step}."
+    assert page.problems == []

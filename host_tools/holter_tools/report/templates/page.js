@@ -51,8 +51,9 @@ const poor = await unpack(data.poor, Uint32Array);
 const behind = data.marks.filter(([, , group]) => ["af", "symptom", "dose"].includes(group));
 function backdrop(chart) {
   shadePoorSignal(chart, data, poor);
+  const isCrowded = behind.filter(([start]) => view.start <= start && start <= view.stop).length > 12;
   for (const [start, stop, group] of behind) {
-    chart.pen.globalAlpha = group === "af" ? 0.1 : 0.5;
+    chart.pen.globalAlpha = group === "af" ? 0.1 : isCrowded ? 0.18 : 0.5;
     chart.band(start, stop, colour(group));
   }
   chart.pen.globalAlpha = 1;

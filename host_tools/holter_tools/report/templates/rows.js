@@ -1,6 +1,7 @@
 // What the rows of the two charts draw.
 
 const UNKNOWN = 255, FOLLOWS = 4, EARLY = 8, LATE = 16;
+const MOST_DOTS = 12000; // more beats than this are drawn as a density
 
 async function unpack(text, Type = Uint8Array) {
   const packed = atob(text), bytes = new Uint8Array(packed.length);
@@ -37,7 +38,7 @@ function markRow(title, marks) {
       for (const [start, stop, group] of marks) chart.band(start, stop, (fills[group] ??= colour(group)), 3);
     },
     read(time, reach) {
-      const near = marks.filter(([start, stop]) => start - reach <= time && time <= stop + reach);
+      const near = marks.filter(([start, stop]) => start - reach <= time && time <= stop + reach).reverse();
       const more = near.length > 4 ? [`and ${near.length - 4} more`] : [];
       return { text: [...near.slice(0, 4).map((mark) => mark[3]), ...more].join("\n"), strip: near.find((mark) => mark[4])?.[4] };
     },
@@ -104,14 +105,14 @@ async function trendRows(data, view) {
   return [
     markRow("Diary", marks("symptom", "dose", "activity")),
     row("Heart rate", "bpm", "bpm", 150, [120, 160, 200, 240, 280].filter((top) => top >= fastest + 10), heartRate),
-    markRow("V episodes", marks("ventricular")),
+    markRow("V episodes", [...marks("slight"), ...marks("ventricular")]),
     markRow("AF and SVT", marks("af", "supraventricular")),
     markRow("Pauses, rates", marks("pause", "rate")),
     row("PVCs", "a minute", "pvc_rate", 44, ectopicTops, bars("pvc_rate", "V")),
     row("SVPBs", "a minute", "svpb_rate", 44, ectopicTops, bars("svpb_rate", "S")),
     {
       ...row("V runs", "beats", "fast_run", 36, [16], (chart) => {
-        bars("slow_run", "slow", 2)(chart);
+        bars("slow_run", "slight", 2)(chart);
         bars("fast_run", "V", 2)(chart);
       }),
       read: (time) => ({
@@ -127,7 +128,7 @@ async function overviewRows(data, view) {
   const flags = await unpack(data.beats.flags), rows = await unpack(data.beats.rows);
   let sum = 0;
   const times = new Float64Array(intervals.length);
-  intervals.forEach((interval, index) => (times[index] = (sum += interval) / data.rate));
+  for (let index = 0; index < intervals.length; index++) times[index] = (sum += intervals[index]) / data.rate;
   const rrMs = (index) => (intervals[index] * 1000) / data.rate;
   const inView = () => [bisect(times, view.start), bisect(times, view.stop)];
 
@@ -160,31 +161,49 @@ async function overviewRows(data, view) {
     },
   });
 
-  const known = intervals.filter((_, index) => flags[index] & FOLLOWS);
-  const above = (ms) => known.reduce((count, interval) => count + (interval * 1000 > ms * data.rate), 0);
-  const top = [1200, 1600, 2000, 3200].find((ms) => above(ms) <= known.length / 1000) ?? 4000;
+  function drawDots(chart, first, last) {
+    const size = last - first < 400 ? 4 : 2.2, fills = [..."NSVQ"].map(colour);
+    chart.pen.globalAlpha = 0.85;
+    for (let index = first; index < last; index++) {
+      chart.pen.fillStyle = fills[flags[index] & 3];
+      if (flags[index] & FOLLOWS) chart.pen.fillRect(chart.x(times[index]) - size / 2, chart.y(rrMs(index)) - size / 2, size, size);
+    }
+  }
+
+  /** A pixel is darker the more beats it holds. Ectopic beats lie over the normal ones. */
+  function drawDensity(chart, first, last) {
+    const width = chart.plotWidth + 1, height = chart.row.height, perSecond = chart.plotWidth / view.span;
+    const cells = [..."NSVQ"].map(() => new Uint16Array(width * height));
+    for (let index = first; index < last; index++) {
+      const row = Math.max(height - 1 - (((rrMs(index) * height) / top) | 0), 0);
+      if (flags[index] & FOLLOWS) cells[flags[index] & 3][row * width + (((times[index] - view.start) * perSecond) | 0)]++;
+    }
+    const crowd = Math.max((last - first) / width / 25, 1), layer = new OffscreenCanvas(width, height);
+    chart.pen.imageSmoothingEnabled = false;
+    for (const label of [0, 3, 1, 2]) {
+      const image = new ImageData(width, height), counts = cells[label];
+      const rgb = colour("NSVQ"[label]).match(/\w\w/g).map((hex) => parseInt(hex, 16));
+      for (let cell = 0; cell < counts.length; cell++) {
+        if (counts[cell]) {
+          image.data.set(rgb, 4 * cell);
+          image.data[4 * cell + 3] = (label ? 150 : 70) + (150 * counts[cell]) / crowd;
+        }
+      }
+      layer.getContext("2d").putImageData(image, 0, 0);
+      chart.pen.drawImage(layer, LEFT, chart.top);
+    }
+  }
+
+  const tops = [1200, 1600, 2000, 3200], above = tops.map(() => 0);
+  for (let index = 0; index < intervals.length; index++) {
+    if (flags[index] & FOLLOWS) for (let at = 0; rrMs(index) > tops[at]; at++) above[at]++;
+  }
+  const top = tops.find((_, at) => above[at] <= intervals.length / 1000) ?? 4000;
   const scatter = {
     title: "RR interval", unit: "ms", height: 220, scale: () => top,
     draw(chart) {
-      const { pen } = chart, [first, last] = inView(), size = last - first < 400 ? 4 : last - first < 8000 ? 2.2 : 1.2;
-      const height = this.height + 1, perSecond = chart.plotWidth / view.span, perSample = (1000 * this.height) / (top * data.rate);
-      // Beats that share a pixel are drawn once, and the more there are the darker it is.
-      const cells = [..."NSVQ"].map(() => new Uint16Array((chart.plotWidth + 1) * height));
-      for (let index = first; index < last; index++) {
-        if (flags[index] & FOLLOWS) {
-          const column = ((times[index] - view.start) * perSecond) | 0;
-          cells[flags[index] & 3][column * height + (Math.min(intervals[index] * perSample, this.height) | 0)]++;
-        }
-      }
-      const crowd = Math.max((last - first) / chart.plotWidth / 25, 1);
-      for (const label of [0, 3, 1, 2]) {
-        pen.fillStyle = colour("NSVQ"[label]);
-        cells[label].forEach((count, cell) => {
-          if (!count) return;
-          pen.globalAlpha = Math.min(0.25 + (0.6 * count) / crowd, 1);
-          pen.fillRect(LEFT + Math.floor(cell / height) - size / 2, chart.y(0) - (cell % height) - size / 2, size, size);
-        });
-      }
+      const [first, last] = inView();
+      (last - first < MOST_DOTS ? drawDots : drawDensity)(chart, first, last);
     },
     read(time, reach) {
       const next = bisect(times, time), index = time - times[next - 1] < (times[next] ?? Infinity) - time ? next - 1 : next;
