@@ -14,6 +14,7 @@ from holter_tools.errors import HolterError
 from holter_tools.evaluation.marks import CLASS_OF, read_marks, rhythm_spans
 from holter_tools.training.corpus import PATIENTS
 from holter_tools.training.perceptron import Perceptron, Recipe
+from holter_tools.training.tables import Table
 
 RECIPE = Recipe(hidden=(12,), steps=20_000, input_noise=0.1, input_dropout=0.0, decay=0.03)
 _LABELS = {"V": VENTRICULAR, "F": VENTRICULAR, "Q": UNKNOWN}
@@ -91,7 +92,7 @@ def fit(examples: Examples, recipe: Recipe, seed: int) -> Perceptron:
     return network
 
 
-def train_af(data: Path, seed: int = 1) -> tuple[tuple[int, ...], bytes]:
+def train_af(data: Path, seed: int = 1) -> Table:
     return fit(joined([examples_of(data, patient, seed) for patient in patients(data)]), RECIPE, seed).table()
 
 

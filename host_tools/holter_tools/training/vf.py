@@ -20,6 +20,7 @@ from holter_tools.training import corpus
 from holter_tools.training.af import Examples, fit, joined
 from holter_tools.training.corpus import RATE, Floats
 from holter_tools.training.perceptron import Recipe
+from holter_tools.training.tables import Table
 
 RECIPE = Recipe(hidden=(12,), steps=20_000, input_noise=0.2, input_dropout=0.0, decay=0.05)
 PATIENTS = [f"cudb/{name}" for name in RECORD_SETS["cu-odd"]] + corpus.PATIENTS
@@ -59,7 +60,7 @@ def examples_without_patients(data: Path, seed: int) -> Examples:
     return joined([_recorded(clip, random.uniform(0.8, 1.25), random) for clip in _made_clips(data, random)])
 
 
-def train_vf(data: Path, seed: int = 1) -> tuple[tuple[int, ...], bytes]:
+def train_vf(data: Path, seed: int = 1) -> Table:
     if not (data / f"{PATIENTS[0]}.hea").exists():
         raise HolterError(f"{data} has no {PATIENTS[0]}.hea; training the VF detector needs cudb in that folder")
     parts = [examples_of(data, patient, seed) for patient in PATIENTS] + [examples_without_patients(data, seed)]
@@ -76,7 +77,7 @@ def _noise(data: Path, random: Generator) -> Floats:
 
 
 def _made_clips(data: Path, random: Generator) -> Iterator[Clip]:
-    """Noise alone, and the smooth waves of flutter, of which the records hold little."""
+    """Noise alone; and smooth flutter and fast fibrillation, of which the records hold little."""
     length = _CLIP_S * RATE
     for _ in range(120):
         yield _noise(data, random), np.zeros(length, bool)
@@ -93,6 +94,16 @@ def _made_clips(data: Path, random: Generator) -> Iterator[Clip]:
         phase = np.cumsum(random.normal(2 * np.pi * hertz / RATE, random.uniform(0, 0.04), length))
         wave = np.sin(phase) + random.uniform(0, 0.3) * np.sin(2 * phase + random.uniform(0, 2 * np.pi))
         yield wave + random.uniform(0, 0.1) * _noise(data, random), np.full(length, flutter)
+    for _ in range(50):
+        wander, swell, grain = (_smooth_noise(hertz, random) for hertz in (random.uniform(0.4, 1.2), 1, 10))
+        phase = 2 * np.pi * random.uniform(4, 7.5) / RATE * np.arange(length) + random.uniform(0.7, 2) * wander
+        wave = np.sin(phase) * (1 + random.uniform(0.1, 0.4) * swell) + random.uniform(0, 0.2) * grain
+        yield wave + random.uniform(0, 0.15) * _noise(data, random), np.ones(length, bool)
+
+
+def _smooth_noise(highest_hz: float, random: Generator) -> Floats:
+    noise = sosfilt(butter(4, highest_hz, fs=RATE, output="sos"), random.normal(0, 1, _CLIP_S * RATE))
+    return noise / noise.std()
 
 
 def _recorded(clip: Clip, speed: float, random: Generator) -> Examples:
