@@ -152,9 +152,10 @@ class TriggeredMethod(Method):
         return self.next_family - 1
 
     def _show_frame(self) -> None:
-        first = self._trace.end - TICKS_PER_FRAME
-        places = [tick & RING_MASK for tick in range(first, self._trace.end)]
-        self._show("filtered", first, [self._trace.ring[place] - MIDDLE for place in places])
+        trace = self._trace
+        first = trace.end - TICKS_PER_FRAME
+        places = [tick & RING_MASK for tick in range(first, trace.end)]
+        self._show("filtered", first, [(trace.ring[place] - MIDDLE) * trace.polarity for place in places])
         self._show(self.CURVE, first, [self._curve.ring[place] for place in places])
         self._show("gain control level", first - _LOOK_AHEAD, [self._curve.level])
 
