@@ -127,10 +127,10 @@ class AlarmProcessor:
             length = max(
                 _SHORT_STRIP_S * rate, min(end - start + _MARGIN_S * rate, _LONG_STRIP_S * rate)
             )  # both ends in view
-            start = (start + end - length) // 2
+            start += (end - start - length) // 2
         else:
             length = _SHORT_STRIP_S * rate
-            start = (start + end - length) // 2
+            start += (end - start - length) // 2
         alarm.strip_start = max(start, 0)
         alarm.strip_end = alarm.strip_start + length
 

@@ -1,7 +1,7 @@
 """Ventricular flutter and fibrillation, from the waveform, because beat analysis may well call them noise."""
 
 from holter.beats.network import Network
-from holter.beats.records import UNKNOWN, VENTRICULAR, Beat
+from holter.beats.records import VENTRICULAR, Beat
 from holter.compat import Ints, const
 from holter.rhythm import events as kinds
 from holter.rhythm import weights
@@ -34,14 +34,14 @@ class VfDetector:
         self._unseen_s = _WINDOW_S  # judgements to pass over, until an outage has left the window
         self._blind_s = 0
         self._may_rest = False
-        self._orderly = 0  # one up for a conducted beat, two down for a ventricular one
+        self._orderly = 0  # one up for a conducted beat, two down for any other
         self._orderly_at = 0
 
     def note_beat(self, beat: Beat) -> None:
         """Beats of the wearer's own shape go on through noise and flutter waves, but not through fibrillation."""
-        if beat.label == VENTRICULAR or 0 < beat.rr_ms < _SHORTEST_ORDERLY_MS:
+        if beat.label >= VENTRICULAR or 0 < beat.rr_ms < _SHORTEST_ORDERLY_MS:
             self._orderly = max(self._orderly - 2, 0)
-        elif beat.label != UNKNOWN:
+        else:
             self._orderly = min(self._orderly + 1, _MOST_ORDERLY)
             self._orderly_at = beat.time
 

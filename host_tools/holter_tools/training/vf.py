@@ -41,9 +41,9 @@ def examples_of(data: Path, patient: str, seed: int) -> Examples:
     latest = len(fibrillating) - _CLIP_S * RATE
     onsets = np.flatnonzero(np.diff(fibrillating.astype(int)) > 0)
     for _ in range(36 if len(onsets) else 14):
-        start = random.integers(latest)
+        start = int(random.integers(latest))
         if len(onsets) and random.random() < 0.5:  # how an episode begins decides how soon it is alarmed
-            start = np.clip(random.choice(onsets) - random.integers(20, 45) * RATE, 0, latest)
+            start = int(np.clip(random.choice(onsets) - random.integers(20, 45) * RATE, 0, latest))
         stretch = slice(start, start + _CLIP_S * RATE)
         signal = np.nan_to_num(leads[random.integers(len(leads))][stretch], posinf=0)
         truth = fibrillating[stretch]
