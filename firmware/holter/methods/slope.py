@@ -60,7 +60,7 @@ def _encode(trace: ptr16, index: int, tolerance: int, codes: ptr8) -> int:
     for i in range(_CODES):
         tick = index + (((i - _CODES_BEFORE) * _TICKS_PER_POINT_Q8 + 128) >> 8)
         rise = trace[tick & _RING_MASK] - trace[(tick - _SPAN) & _RING_MASK]
-        codes[i] = _UP if rise > tolerance else (_DOWN if rise < 0 - tolerance else _LEVEL)  # type: ignore[index]
+        codes[i] = _UP if rise > tolerance else (_DOWN if rise < 0 - tolerance else _LEVEL)
     return 0
 
 

@@ -49,6 +49,9 @@ class TriggeredMethod(Method):
         self._curve = Curve(self.LEAST_LEVEL)
         self._held: Trigger | None = None
         self._last_level = 0
+        self._searched = 0
+        self._heard = 0  # the latest complex, or the latest halving of the level
+        self._calibrated = False
         self._reconnected()
 
     def _transform(self, first: int, count: int) -> None:
@@ -98,9 +101,8 @@ class TriggeredMethod(Method):
     def _reconnected(self) -> None:
         if self._held:
             self._accept(self._held)
-        self._searched: int = self._trace.end
-        self._heard: int = self._trace.end  # the latest complex, or the latest halving of the level
-        self._calibrated: bool = False
+        self._searched = self._heard = self._trace.end
+        self._calibrated = False
         self._previous: Trigger | None = None
         self._expected = 0  # the interval, in ticks
         self._relearn()
