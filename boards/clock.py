@@ -16,9 +16,10 @@ if TYPE_CHECKING:
     from typing import Any
 
 _ROOMY = (None,)  # a tuple, unlike bytes, lies where `id` says
-_ROOMY_WORDS = const(300)
-_BATCH = const(32)
-_MOST_BATCHES = const(100)  # the heap of an ESP32 is in pieces, whose addresses need not be in order
+_ROOMY_WORDS = const(200)
+_BATCH = const(16)
+_FEW_BATCHES = const(3)
+_MOST_BATCHES = const(200)  # the heap of an ESP32 is in pieces, whose addresses need not be in order
 
 
 class TidyingClock:
@@ -29,25 +30,30 @@ class TidyingClock:
         self.ticks_add: Any = time.ticks_add
         self.ticks_diff: Any = time.ticks_diff
         self._kept_clear_from = kept_clear_from
-        self._filled_to = 0
+        self._filled_to = id(_ROOMY * _ROOMY_WORDS)
 
     def sleep_ms(self, duration_ms: int) -> None:
         """This is the place for it, since no short-lived frame now sits in a hole that it would open again."""
         lowest_free = id((duration_ms,))
         if lowest_free > self._kept_clear_from > 0:
             gc.collect()
-            self._fill_holes()
-        elif lowest_free < self._filled_to or not self._filled_to:
-            self._fill_holes()
+            self._fill_to_roomy_space()
+        elif lowest_free < self._filled_to and _fill_holes(self._filled_to) > _FEW_BATCHES:
+            self._fill_to_roomy_space()  # so many holes mean that there has been a collection
         time.sleep_ms(duration_ms)
 
-    def _fill_holes(self) -> None:
-        """Fills all below the first roomy space with garbage. The next collection opens the holes again."""
+    def _fill_to_roomy_space(self) -> None:
         try:
-            roomy = self._filled_to = id(_ROOMY * _ROOMY_WORDS)
+            self._filled_to = id(_ROOMY * _ROOMY_WORDS)
         except MemoryError:
             return
-        batches = _MOST_BATCHES
-        while batches and id((batches,)) < roomy:
-            all(zip(range(_BATCH)))  # each tuple takes one block
-            batches -= 1
+        _fill_holes(self._filled_to)
+
+
+def _fill_holes(below: int) -> int:
+    """Fills them with garbage, until the next collection. Returns how many batches that took."""
+    batches = 0
+    while batches < _MOST_BATCHES and id((batches,)) < below:
+        all(zip(range(_BATCH)))  # each tuple takes one block
+        batches += 1
+    return batches

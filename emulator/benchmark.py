@@ -21,7 +21,7 @@ _STAGES = {
     "storage": ("holter.storage", "holter.board:Files"),
     "display and buttons": ("holter.patient",),
     "link, idle": ("holter.link", "boards.console"),
-    "memory management": (measure.COLLECTOR, "boards.clock:TidyingClock._fill_holes"),
+    "memory management": (measure.COLLECTOR, "boards.clock:_fill", "boards.clock:TidyingClock._fill"),
     "loop and helpers": ("",),
 }
 

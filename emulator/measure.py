@@ -29,7 +29,7 @@ WARM_UP_S = 10
 PATIENCE_S = 600  # of the host, for an emulator that may run well behind real time
 COLLECTOR = "garbage collector"
 
-_COLLECT_EVERY_BYTES = 8192
+_SAMPLE_HEAP_EVERY = 4_000_000  # cycles
 _FUNCTIONS = """
 import sys
 for name, module in sys.modules.items():
@@ -140,10 +140,9 @@ class Rig:
         return Profile(cycles, calls, profile["liveHeap"], lost_samples(study))
 
     def heap_peaks(self) -> dict[str, int]:
-        """The most bytes in use at each task, with the collector made to run after every 8 KB that are allocated."""
+        """The most bytes in use at each task, sampled from outside in the middle of whatever is running."""
         pico = self._pico
         pico.restart(self._flash)
-        pico.load({"/boot.py": f"import gc\ngc.threshold({_COLLECT_EVERY_BYTES})\n".encode()})
         pico.boot()
         tasks: dict[str, Callable[[], object]] = {
             "recording": lambda: pico.play_to(WARM_UP_S),
@@ -153,7 +152,7 @@ class Rig:
         }
         peaks = {}
         for name, task in tasks.items():
-            pico.ask("startProfile", landmarks=self._landmarks)
+            pico.ask("startProfile", landmarks=self._landmarks, collectEvery=_SAMPLE_HEAP_EVERY)
             task()
             peaks[name] = max(pico.ask("stopProfile")["liveHeap"])
         return peaks

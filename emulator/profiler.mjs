@@ -8,7 +8,7 @@ const CALL_SLOT_INDEX = 10; // offsets in mp_obj_type_t
 const SLOTS = 20;
 const BUILTIN_CODE = 4; // in mp_obj_fun_builtin_fixed_t
 const TOP_OF_RAM = 0x20042000;
-const NOWHERE = 0x3ffe; // a return address that no real call has
+const NOWHERE = 0x4000; // a return address just past the boot ROM, where a sprint cannot go on
 
 const COLLECTOR = 'collector';
 
@@ -21,9 +21,12 @@ export class Profiler {
   #frames = [];
   #current = { stackPointer: TOP_OF_RAM, totals: this.#totals(0) };
   #chargedUpTo = null;
+  #collectedAt = 0;
 
-  /** `landmarks` are what `id()` gives on this image for the two types of function, gc.collect and gc.mem_alloc. */
-  constructor({ mcu, sprinter }, landmarks) {
+  /** `landmarks` are what `id()` gives on this image for the two types of function, gc.collect and gc.mem_alloc.
+   * With `collectEvery`, it collects garbage itself at the first call after each so many cycles. */
+  constructor({ mcu, sprinter }, landmarks, collectEvery = Infinity) {
+    this.collectEvery = collectEvery;
     this.mcu = mcu;
     this.sprinter = sprinter;
     this.registers = mcu.core.registers;
@@ -43,6 +46,11 @@ export class Profiler {
       this.#current = this.#frames.pop();
     }
     const pc = registers[PC];
+    if (pc === this.callBytecode && cycles - this.#collectedAt > this.collectEvery && !this.mcu.core.IPSR) {
+      this.#collectedAt = cycles;
+      this.#call(this.collect);
+      this.#measureHeap();
+    }
     if (pc === this.callBytecode || pc === this.callViper || pc === this.collect) {
       this.charge(cycles);
       const totals = this.#totals(pc === this.collect ? COLLECTOR : registers[0]);
@@ -68,20 +76,26 @@ export class Profiler {
     return this.functions.get(key);
   }
 
-  /** Calls gc.mem_alloc as a debugger would: the clock stands still, and the processor is put back as it was. */
-  #measureHeap() {
+  /** Calls a function as a debugger would: the clock stands still, and the processor is put back as it was. */
+  #call(address) {
     const { core } = this.mcu;
     const saved = { registers: this.registers.slice(), flags: core.APSR, masked: core.PM };
     core.PM = true;
-    core.SP = (core.SP - 8) & ~7;
+    core.SP = (core.SP - 4 * SP) & ~7;
+    for (let i = 0; i < SP; i++) this.mcu.writeUint32(core.SP + 4 * i, this.registers[i]); // for the collector to see
     core.LR = NOWHERE | 1;
-    core.PC = this.memAlloc;
+    core.PC = address;
     while (core.PC !== NOWHERE) this.sprinter.run(1e6) || core.executeInstruction();
-    this.liveHeap.push(this.registers[0] >> 1);
+    const result = this.registers[0];
     this.registers.set(saved.registers);
     core.APSR = saved.flags;
     core.PM = saved.masked;
     core.interruptsUpdated = true;
+    return result;
+  }
+
+  #measureHeap() {
+    this.liveHeap.push(this.#call(this.memAlloc) >> 1);
   }
 
   #callSlot(type) {

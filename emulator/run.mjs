@@ -72,8 +72,8 @@ const commands = {
     writeFileSync(path, chip.flash);
   },
 
-  startProfile({ landmarks }) {
-    chip.profiler = new Profiler(chip, landmarks);
+  startProfile({ landmarks, collectEvery }) {
+    chip.profiler = new Profiler(chip, landmarks, collectEvery);
     chip.profiler.charge(chip.busyCycles);
     return status();
   },

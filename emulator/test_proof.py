@@ -159,18 +159,14 @@ def test_an_ads1115_is_sampled_from_the_hard_interrupt_and_only_flash_writes_cos
     assert measure.lost_samples(study) <= 25 * status["erases"]
 
 
-def test_mip_installs_source_that_either_runs_or_says_why_not(tmp_path):
+def test_mip_installs_a_built_package_that_runs(tmp_path):
     with Pico(Path(IMAGE)) as pico:
-        with pico.repl() as repl:
-            miscompiles = repl.value("__import__('sys').implementation.version[:2]") in [(1, 26), (1, 27)]
-        pico.mpremote("mip", "install", ROOT / "package.json")
+        pico.holter("flash", "--board", "pico", "--package", tmp_path)
+        pico.mpremote("mip", "install", tmp_path / "package.json")
         pico.restart()
-        if miscompiles:
-            assert "Install it with `holter flash`" in pico.play(15)["unheard"]
-        else:
-            pico.boot()
-            with connect(pico.uart, patience_s=measure.PATIENCE_S) as client:
-                assert client.status()["errors"] == 0
+        pico.boot()
+        with connect(pico.uart, patience_s=measure.PATIENCE_S) as client:
+            assert client.status()["errors"] == 0
 
 
 def test_the_runners_quick_path_agrees_with_rp2040js(flashed):

@@ -206,12 +206,12 @@ class _Item(int):
 
 
 def bound_to_overflow(snapshots, runs_in_a_study):
-    """The paths of the integers that only ever grew, at a pace that would pass their limit within the longest study."""
+    """The paths of the integers that kept growing, at a pace that would pass their limit within the longest study."""
     doomed = []
     for path, last in snapshots[-1].items():
         values = [abs(snapshot.get(path, 0)) for snapshot in snapshots]
-        middle = values[len(values) // 2]
-        is_counter = values == sorted(values) and values[0] < middle < values[-1]
-        if is_counter and values[0] + (values[-1] - values[0]) * runs_in_a_study >= getattr(last, "limit", SMALL):
+        is_counter = values == sorted(values) and len(set(values)) > len(values) // 2
+        growth = 2 * (values[-1] - values[len(values) // 2])  # the first half may hold a jump from a default
+        if is_counter and growth * runs_in_a_study >= getattr(last, "limit", SMALL):
             doomed.append(path)
     return doomed

@@ -31,11 +31,11 @@ class Ads1x15(Converter):
         self._result = bytearray(2)
         # The top bit reads as 1 while the chip is idle, and starts a conversion when it is written. So the register,
         # as the driver left it, is the whole command. Sending all of it each time also mends a chip that lost power.
-        self._command = bytearray(2)
-        i2c.readfrom_mem_into(address, _CONFIG_REGISTER, self._command)
+        i2c.readfrom_mem_into(address, _CONFIG_REGISTER, self._result)
+        self._command = bytes((_CONFIG_REGISTER,)) + bytes(self._result)
 
     def read(self) -> int:
         result = self._result
         self._i2c.readfrom_mem_into(self._address, _RESULT_REGISTER, result)
-        self._i2c.writeto_mem(self._address, _CONFIG_REGISTER, self._command)
+        self._i2c.writeto(self._address, self._command)  # `writeto_mem` would allocate on an RP2040
         return 0 if result[0] & 0x80 else result[0] << 8 | result[1]

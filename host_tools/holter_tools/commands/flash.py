@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import click
 
 from boards.hardware import CONVERTERS
@@ -22,7 +24,13 @@ _ALL = "all"
 @click.option("--oled", is_flag=True, help="Fetch micropython-lib's ssd1306 driver, unless the board has it.")
 @click.option("--sd-card", is_flag=True, help="Fetch micropython-lib's sdcard driver, unless the board has it.")
 @click.option("--index", metavar="URL", help="A package index to fetch those from, in place of mpremote's own.")
-@click.option("--plain", is_flag=True, help="Do not link the modules. Tracebacks are readable, but it takes more RAM.")
+@click.option("--plain", is_flag=True, help="Do not link the modules. Tracebacks are readable, but it needs PSRAM.")
+@click.option(
+    "--package",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Touch no board: write the compiled firmware there, with a package.json for `mpremote mip install`.",
+)
 def command(
     board: str,
     port: str | None,
@@ -33,22 +41,30 @@ def command(
     sd_card: bool,
     index: str | None,
     plain: bool,
+    package: Path | None,
 ) -> None:
     """Install the firmware on a board that runs MicroPython, and test it.
 
     Recorded data and settings are kept, and a study that is running goes on afterwards. So are the converter, gain
     and methods of the last installation, unless you give others.
     """
-    from holter_tools.install.installer import install, only_port
+    from holter_tools.install.installer import choose, install, only_port
+    from holter_tools.install.package import write_package
     from holter_tools.install.sources import BoardFile
 
     board_file = BoardFile.find(board)
+    names = methods.NAMES if _ALL in method_names else method_names
+    if package:
+        if port or oled or sd_card or index:
+            raise click.UsageError("--package cannot be used with --port, --oled, --sd-card or --index")
+        click.echo(f"mpremote mip install {write_package(choose(board_file, adc, gain, names, plain), package)}")
+        return
     install(
         port or only_port(),
         board_file,
         adc=adc,
         gain=gain,
-        method_names=methods.NAMES if _ALL in method_names else method_names,
+        method_names=names,
         libraries=["ssd1306"] * oled + ["sdcard"] * sd_card,
         index=index,
         plain=plain,

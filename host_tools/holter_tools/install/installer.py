@@ -29,6 +29,19 @@ def only_port() -> str:
     return ports[0]
 
 
+def choose(
+    board: BoardFile,
+    adc: str | None,
+    gain: int | None,
+    method_names: Sequence[str],
+    plain: bool,
+    before: hardware.Hardware | None = None,
+) -> Recipe:
+    before = before or hardware.Hardware(board.name)
+    fitted = hardware.Hardware(board.name, adc or before.adc, gain or before.gain)
+    return Recipe(board, fitted, [name for name in methods.NAMES if name in {methods.DEFAULT, *method_names}], plain)
+
+
 def install(
     port: str,
     board: BoardFile,
@@ -51,10 +64,8 @@ def install(
         try:
             repl.soft_reset()
             transfer = Transfer(repl)
-            before = _stored_hardware(repl, transfer) or hardware.Hardware(board.name)
-            fitted = hardware.Hardware(board.name, adc or before.adc, gain or before.gain)
-            wanted = {methods.DEFAULT, *(method_names or _methods_present(transfer))}
-            recipe = Recipe(board, fitted, [name for name in methods.NAMES if name in wanted], plain)
+            before = _stored_hardware(repl, transfer)
+            recipe = choose(board, adc, gain, method_names or _methods_present(transfer), plain, before)
             files = recipe.files(target.architecture)
             if set_aside := transfer.set_foreign_main_aside():
                 out.print(f"The board's own main.py is now {set_aside}")
@@ -64,7 +75,7 @@ def install(
         except HolterError:
             repl.restart()  # a recorder that was paused must not stay so
             raise
-        out.print(f"Installed for {board.name} with the {fitted.adc} converter: {len(files)} files")
+        out.print(f"Installed for {board.name} with the {recipe.fitted.adc} converter: {len(files)} files")
         missing = [name for name in libraries if not transfer.has_module(name)]
 
     problems = [problem for name in missing if (problem := _fetch_library(port, name, index))]

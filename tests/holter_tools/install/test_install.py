@@ -78,7 +78,13 @@ def test_a_board_gets_only_its_own_port_and_the_chosen_methods():
 
 def test_package_json_lists_the_firmware_as_it_is_now():
     listed = json.loads((ROOT / "package.json").read_text())
-    assert listed == json.loads(package.manifest()), "python -m holter_tools.install.package > package.json"
+    assert listed == json.loads(package.source_manifest()), "python -m holter_tools.install.package > package.json"
+
+
+def test_a_package_is_never_written_over_other_files(tmp_path):
+    (tmp_path / "package.json").write_text("mine")
+    result = CliRunner().invoke(main, ["flash", "--board", "pico", "--package", str(tmp_path)])
+    assert "is not empty" in result.output and (tmp_path / "package.json").read_text() == "mine"
 
 
 @contextmanager

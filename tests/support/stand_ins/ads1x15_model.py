@@ -42,11 +42,6 @@ class Ads1x15Model:
         if len(data) == 3:
             self._store(data[1] << 8 | data[2])
 
-    def writeto_mem(self, address, register, data):
-        self._begin(address)
-        self._pointer = register
-        self._store(data[0] << 8 | data[1])
-
     def readfrom_into(self, address, buffer):
         self._clock.now_us += _POLL_US  # so that a driver which waits for a conversion sees it end
         self.readfrom_mem_into(address, self._pointer, buffer)

@@ -136,7 +136,9 @@ def _source(file: str, body: list[ast.stmt], homes: Mapping[str, str]) -> str:
     lines = [f"from {_CORE} import {BEFORE_LOADING}"]
     lines += [f"if not __name__: [{', '.join(commonest)}]"]  # never runs, but the compiler meets these names first
     # A built-in is found only after a search of all the globals has failed, which is slow in a large module.
-    lines += [f"{name} = {name}" for name in _QUICKER_AS_GLOBALS if name in loaded and len(body) > _LARGE_FILE_STATEMENTS]
+    lines += [
+        f"{name} = {name}" for name in _QUICKER_AS_GLOBALS if name in loaded and len(body) > _LARGE_FILE_STATEMENTS
+    ]
     lines += [f"from {homes[name]} import {name}" for name in sorted(loaded) if homes.get(name, file) != file]
     return "\n".join([*lines, *map(_text, body), ""])
 
