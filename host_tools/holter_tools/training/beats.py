@@ -21,7 +21,7 @@ CLASSIFIER = Recipe(hidden=(48, 16), steps=20_000, input_noise=0.3, input_dropou
 
 # What the classifier should say of each of CLASSES. A fusion beat is partly ventricular, and it continues a run.
 _TARGETS = np.vstack([np.eye(4), [0.4, 0, 0.6, 0]]).astype(np.float32)
-_CLASS_WEIGHTS = (1, 1, 1, 1, 1)
+_CLASS_WEIGHTS = (1, 2.2, 0.75, 1, 1)  # in cross-validation these balance missed beats against false ones
 _PLAIN_WEIGHT = 2  # of a recording as it was made, against one that has been tampered with
 _FIRST_ROUND_CLIPS = 4
 

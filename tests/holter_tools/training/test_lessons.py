@@ -37,7 +37,7 @@ def test_examples_carry_the_reference_labels_and_fit_the_shipped_networks():
 
 def test_a_recomposed_rhythm_has_a_complex_at_each_of_its_beats():
     source = ecg_of(Patient().sinus(60))
-    ecg = recompose(source, -source.millivolts, 120, np.random.default_rng(3))
+    ecg = recompose(source, -source.millivolts, 900, np.random.default_rng(3))
     assert set(ecg.classes) == set("NSV")
     assert np.ptp(ecg.millivolts[ecg.beats[:, None] + np.arange(-25, 26)], axis=1).min() > 0.3
 
