@@ -21,7 +21,7 @@ _STAGES = {
     "storage": ("holter.storage", "holter.board:Files"),
     "display and buttons": ("holter.patient",),
     "link, idle": ("holter.link", "boards.console"),
-    "memory management": (measure.COLLECTOR, "boards.clock:_fill", "boards.clock:TidyingClock._fill"),
+    "memory management": (measure.COLLECTOR, "boards.clock:TidyingClock._tidy"),
     "loop and helpers": ("",),
 }
 
