@@ -31,7 +31,7 @@ class TidyingClock:
         self.ticks_add: Any = time.ticks_add
         self.ticks_diff: Any = time.ticks_diff
         self._kept_clear_from = kept_clear_from
-        self._sleeps = self._roomy = 0
+        self._sleeps = 0
 
     def sleep_ms(self, duration_ms: int) -> None:
         """This is the place for it, since no short-lived frame now sits in a hole that it would open again."""
@@ -46,9 +46,7 @@ class TidyingClock:
         if roomy > self._kept_clear_from > 0:
             gc.collect()
             roomy = id(_WORD * _ROOMY_WORDS)
-        if roomy < self._roomy:  # there has been a collection
-            batches = _MOST_BATCHES
-            while batches and id((batches,)) < roomy:
-                all(zip(range(_BATCH)))  # each tuple takes one block
-                batches -= 1
-        self._roomy = roomy
+        batches = _MOST_BATCHES
+        while batches and id((batches,)) < roomy:
+            all(zip(range(_BATCH)))  # each tuple takes one block
+            batches -= 1
