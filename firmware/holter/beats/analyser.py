@@ -18,6 +18,7 @@ from holter.samples import FRAMES_PER_SECOND, to_ms
 _LEARNING_BEATS = const(16)
 _PATIENCE = ticks(3400)  # for the next beat, before one is labelled without it
 _LONGEST_INTERVAL = ticks(6000)
+_SLOW = ticks(1000)
 _FLUSH_FRAMES = const(6)
 
 
@@ -87,12 +88,14 @@ class Analyser(Method):
 
     def _label(self, found: Complex, following: "Complex | None") -> None:
         expected_ticks = self._evidence.intervals.expected_ticks
-        opinion = self._classifier.consider(self._evidence.gather(found, following))
+        false_chance = self._classifier.consider(self._evidence.gather(found, following))
         noisy_before = noisy_after = self._noise.noisy
         if following:
-            noisy_after = self._noise.judge_interval(opinion.false_chance, following, expected_ticks)
+            noisy_after = self._noise.judge_interval(false_chance, following, expected_ticks)
+            if (noisy_after or self._screen.changes) and 5 * following.interval > 7 * (expected_ticks or _SLOW):
+                following.interval = 0  # beats were probably lost in it, and the rhythm must not be learned from that
 
-        label = opinion.label(noisy_before or noisy_after)
+        label = self._classifier.label(noisy_before or noisy_after)
         beat = Beat(self._trace.time_of(found.tick), label, found.features, found.family.number)
         beat.expected_rr_ms = to_ms(expected_ticks, TICKS_PER_SECOND)
         if self._learning:

@@ -43,7 +43,8 @@ class Evidence:
         previous = self._previous if beat.interval else None
         if following and not following.interval:
             following = None
-        timing = self.intervals.describe(self._interval_before(beat), following.interval if following else 0)
+        after = following.interval if following else 0
+        timing = self.intervals.describe(self._interval_before(beat, after), after)
         repeats = False
         if previous and following:
             beat.family.note_skew(timing[SKEW])
@@ -72,11 +73,12 @@ class Evidence:
         self._previous = beat
         return evidence
 
-    def _interval_before(self, beat: Complex) -> int:
+    def _interval_before(self, beat: Complex, after: int) -> int:
         """A normal beat is not early just because an ectopic one was squeezed in before it (Schluter's rule)."""
         if self._previous and beat.interval and self._abnormal_run == 1 and beat.family is self._families.normal:
+            expected = self.intervals.expected_ticks
             both = self._previous.interval + beat.interval
-            if 17 * self.intervals.expected_ticks < 20 * both < 26 * self.intervals.expected_ticks:
+            if 17 * expected < 20 * both < 26 * expected and not 0 < after < beat.interval + beat.interval // 8:
                 return both
         return beat.interval
 

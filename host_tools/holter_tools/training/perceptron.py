@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from holter.beats.network import ODDS_UNIT, OUTPUT_BIAS
 
-Array = NDArray[np.float32]
+Array = NDArray[np.floating]  # single precision, for speed
 _BATCH = 256
 _HIDDEN_FULL_SCALE = 1000  # what a hidden unit's usual greatest output is rounded to
 

@@ -67,7 +67,7 @@ def recompose(ecg: Ecg, other_lead: Floats, seconds: float, random: Generator) -
 
     signal = random.normal(0, random.uniform(0.002, 0.015) * size, int(seconds * RATE) + 4 * _T_SAMPLES)
     time, beats, classes = _P_SAMPLES + _T_SAMPLES, [], []
-    first = random.integers(len(normal))
+    first = int(random.integers(len(normal)))
     focus = foci[0]
     for turn, stroke in enumerate(_score(random), first):
         wait = int(stroke.wait_s * RATE)
@@ -129,6 +129,9 @@ def _score(random: Generator) -> Iterator[_Stroke]:
             yield _Stroke(max(0.24, run_rr * random.normal(1.1 if i == 0 else 1, 0.04)), label, p_wave)
         yield _Stroke(rr * random.uniform(1.0, 1.4), "N")
 
+    def between(low: int, high: int) -> int:
+        return int(random.integers(low, high))
+
     def length() -> int:
         return int(random.choice([2, 2, 2, 2, 3, 3, 3, 4, 4, 6, 9, 15, 30, 100]))
 
@@ -161,14 +164,14 @@ def _score(random: Generator) -> Iterator[_Stroke]:
         elif kind < 0.73 and rr > 0.6:  # salvos that return after a sinus beat or two
             label, run_rr = random.choice(["S", "V"]), min(rr, 1.4) * random.uniform(0.4, 0.7)
             for _ in range(random.integers(3, 15)):
-                yield from run(label, random.integers(1, 9), run_rr, "ectopic")
-                yield from sinus(random.integers(2))
+                yield from run(label, between(1, 9), run_rr, "ectopic")
+                yield from sinus(between(0, 2))
         elif kind < 0.8:
             silence = random.choice(["P", ""])  # heart block, or arrest of the sinus node
             yield from (_Stroke(rr, silence) for _ in range(random.choice([1, 1, 2, 5, 12])))
         elif kind < 0.88:
-            yield from sinus(random.integers(10, 40), random.uniform(0.98, 1.02))
+            yield from sinus(between(10, 40), random.uniform(0.98, 1.02))
         elif kind < 0.9:  # a sudden change in the sinus rate, as when a block comes or goes
             yield from sinus(1, random.choice([0.55, 0.75, 1.4, 1.9]) if 0.5 < rr < 1.3 else 0.8 / rr)
             yield from sinus(30)
-        yield from sinus(random.integers(1, 25))
+        yield from sinus(between(1, 25))
