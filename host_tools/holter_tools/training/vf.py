@@ -84,7 +84,7 @@ def _made_clips(data: Path, random: Generator) -> Iterator[Clip]:
     for _ in range(70):
         band_hz = (
             random.uniform(0.3, 1.5),
-            random.choice([random.uniform(6, 14), random.uniform(14, 100)], p=[0.8, 0.2]),
+            random.choice([random.uniform(4.5, 14), random.uniform(14, 100)], p=[0.8, 0.2]),
         )
         shaping = butter(random.integers(2, 9), band_hz, "bandpass", fs=RATE, output="sos")
         yield sosfilt(shaping, random.normal(0, 1, length)), np.zeros(length, bool)
