@@ -79,8 +79,8 @@ class Monitor:
             found.append(Quality(analysis.settled, GAP))
         self._pass_on(found)
 
-    def state(self, with_trends: bool = False) -> dict[str, bytes]:
-        """What a checkpoint holds. The short trends are left out if the heap has no piece large enough for them."""
+    def state(self, with_trends: bool = False) -> "dict[str, bytes | list[bytes]]":
+        """What a checkpoint holds. The short trends are left out if the heap has no room for them."""
         assert self.study
         if with_trends:
             _make_room()

@@ -141,8 +141,7 @@ class Recorder:
             self.storage.checkpoint(self.monitor.state(with_trends=True))
             self._writing = True
             while self._writing and self.battery.safe:
-                if self.board.sampler.stalls:
-                    self.board.clock.sleep_ms(_ATTENTIVE_MS)
+                self.board.clock.sleep_ms(_ATTENTIVE_MS if self.board.sampler.stalls else 0)  # it tidies the heap too
                 self.keep_up()
 
     def exit(self) -> None:

@@ -92,8 +92,8 @@ class Study:
         hour = self.summaries.last_hour or self.summaries.hour()
         return hour.beats, hour.v_beats, hour.s_beats
 
-    def state(self, with_trends: bool) -> dict[str, bytes]:
-        return {"summary": self.summaries.checkpoint(with_trends), "beats": self.beats.to_bytes(4, "little")}
+    def state(self, with_trends: bool) -> "dict[str, bytes | list[bytes]]":
+        return {"summary": self.summaries.checkpoint_pieces(with_trends), "beats": self.beats.to_bytes(4, "little")}
 
     def finish(self) -> None:
         self._log_summaries(self.summaries.finish())

@@ -50,13 +50,15 @@ class Archive:
             yield from self._make_room(growth, _COUNTS, now)
         yield from stream.commit()
 
-    def save_state(self, state: dict[str, bytes], time: int) -> "Iterator[None]":
+    def save_state(self, state: "records.State", time: int) -> "Iterator[None]":
         """Each checkpoint is a file. The last is kept beside the new one, in case that is damaged."""
         self.measure_again()
         stream = self.streams["state"]
         parts = []
         for name in sorted(state):
-            parts += records.pieces(records.STATE, time, name.encode() + b"\0", state[name])
+            value = state[name]
+            pieces = value if isinstance(value, list) else [value]
+            parts += records.pieces(records.STATE, time, name.encode() + b"\0", *pieces)
         is_unfinished = stream.sizes.get(stream.newest) == 0  # a power cut left it empty
         if not (is_unfinished or self.is_held):
             for number in sorted(stream.sizes)[:-1]:

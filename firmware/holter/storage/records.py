@@ -6,8 +6,10 @@ from binascii import crc32
 from holter.compat import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterable, Iterator, Mapping
     from typing import IO
+
+    State = Mapping[str, bytes | list[bytes]]  # a checkpoint's values by name; a long one may come in pieces
 
 VERSION = const(1)
 FOLDER = "records"

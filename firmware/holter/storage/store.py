@@ -52,7 +52,7 @@ class Store(StudyFolder):
         self._mount_card = mount_card
         self._space_kib = space_kib
         self._steps: Generator[None, None, None] | None = None
-        self._state: dict[str, bytes] | None = None  # a checkpoint that is waiting to be written
+        self._state: dict[str, bytes | list[bytes]] | None = None  # a checkpoint that is waiting to be written
         self._due: set[str] = set()  # the streams that should be written
         self._checkpoint_time = self._held_until = self._retry_time = 0
         if self.header:
@@ -106,7 +106,7 @@ class Store(StudyFolder):
         self._log_twice(records.RESUME, struct.pack(records.RESUME_FORMAT, self._power_cuts))
         return state
 
-    def end(self, state: dict[str, bytes] | None = None) -> None:
+    def end(self, state: "records.State | None" = None) -> None:
         self.flush(state, is_last=True)
         self._log_twice(records.END, b"")
         self._finish_steps()
@@ -169,7 +169,7 @@ class Store(StudyFolder):
     def checkpoint_due(self) -> bool:
         return self.time >= self._checkpoint_time
 
-    def checkpoint(self, state: dict[str, bytes]) -> None:
+    def checkpoint(self, state: "records.State") -> None:
         """Has everything so far written, and then `state`, which `resume` gives back."""
         self._checkpoint_time = self.time + _CHECKPOINT_S * self._rate
         self._capture.close_log()
@@ -206,7 +206,7 @@ class Store(StudyFolder):
             self._retry_time = self.time + _RETRY_S * self._rate
             raise
 
-    def flush(self, state: dict[str, bytes] | None = None, is_last: bool = False) -> None:
+    def flush(self, state: "records.State | None" = None, is_last: bool = False) -> None:
         """Writes everything now. If no more signal will come, that includes the episodes that are not complete."""
         if not self.is_recording:
             return

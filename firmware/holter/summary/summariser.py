@@ -104,10 +104,14 @@ class Summariser:
 
     def checkpoint(self, with_trends: bool = False) -> bytes:
         """All the counts. The three shorter trends more than double the size, so they can be left for a download."""
+        return b"".join(self.checkpoint_pieces(with_trends))
+
+    def checkpoint_pieces(self, with_trends: bool) -> list[bytes]:
+        """The same in pieces, since a board's heap may have no single space that holds it all."""
         self._advance(self._settled)
         self._clock[_BATTERY] = self.battery_mv
         buffers = self._buffers()[: None if with_trends else _ALWAYS_SAVED]
-        return b"".join([bytes((VERSION,))] + [bytes(buffer) for _, buffer in buffers])
+        return [bytes((VERSION,))] + [bytes(buffer) for _, buffer in buffers]
 
     @staticmethod
     def restore(data: bytes, rate: int, start: int | None = None) -> "Summariser":

@@ -276,14 +276,14 @@ def test_a_fault_in_the_analysis_costs_a_moment_and_is_no_pause(tmp_path):
 def test_a_study_is_ended_with_its_counts_though_the_heap_has_no_room_for_the_trends(calm_beats, tmp_path):
     bench = started(CALM)
     summaries = bench.recorder.monitor.study.summaries
-    checkpoint = summaries.checkpoint
+    checkpoint = summaries.checkpoint_pieces
 
     def only_small(with_trends):
         if with_trends:
             raise MemoryError
-        return checkpoint()
+        return checkpoint(False)
 
-    summaries.checkpoint = only_small
+    summaries.checkpoint_pieces = only_small
     study = finished(bench, tmp_path)
     assert study.ended and study.state["summary"]
     assert beats_of(study) == calm_beats
