@@ -146,7 +146,7 @@ class Rig:
         pico.boot()
         tasks: dict[str, Callable[[], object]] = {
             "recording": lambda: pico.play_to(WARM_UP_S),
-            "a symptom": lambda: (pico.press(SYMPTOM_PIN), pico.play(3)),
+            "a symptom": lambda: pico.press(SYMPTOM_PIN, then_play_s=3),
             "a download": self._download,
             "mpremote": lambda: pico.mpremote("ls"),
         }

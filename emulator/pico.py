@@ -7,7 +7,7 @@ import struct
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -24,7 +24,7 @@ USB_POWER_PIN = 24
 
 _BOOT_S = 30
 _FILESYSTEM_OFFSET = 0xA0000
-_FILESYSTEM = {"block_size": 4096, "block_count": 352, "prog_size": 256}
+_FILESYSTEM: dict[str, Any] = {"block_size": 4096, "block_count": 352, "prog_size": 256}
 
 
 def why_unavailable(image: str | None) -> str | None:
@@ -86,16 +86,17 @@ class Pico:
         status = self.ask("status")
         return self.ask("play", until=status["seconds"] - status["played"] + signal_s)
 
-    def connect_signal(self, codes: Sequence[int], rate: int = 360) -> None:
+    def connect_signal(self, codes: Iterable[int], rate: int = 360) -> None:
         self.ask("signal", codes=[int(code) for code in codes], rate=rate)
 
     def set_pin(self, pin: int, level: bool) -> None:
         self.ask("pin", pin=pin, level=level)
 
-    def press(self, pin: int) -> None:
+    def press(self, pin: int, then_play_s: float = 0) -> None:
         self.set_pin(pin, False)
         self.play(0.3)
         self.set_pin(pin, True)
+        self.play(then_play_s)
 
     def send(self, port: str, data: bytes) -> None:
         with serial.serial_for_url(port) as line:

@@ -1,7 +1,7 @@
 """Joins the firmware's modules into a few, so that it fits in a board's memory.
 
 The firmware is written as many small modules with long names. MicroPython keeps each module's dictionary and each name
-in RAM, and littlefs gives each file 4 KiB, so loaded one by one they would take nearly twice the room. Linking:
+in RAM, and littlefs gives each file 4 KiB, so loaded one by one they do not fit on a Pico. Linking:
 
 - puts modules that are always loaded together into one file. An import inside a function still loads on first use;
 - writes each integer constant out where it is used;

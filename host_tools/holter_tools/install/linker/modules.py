@@ -29,7 +29,7 @@ def parse(path: Path) -> ast.Module:
 
 def imported(statement: ast.AST, known: Mapping[str, object]) -> dict[str, Symbol]:
     """The names that a statement binds to the firmware's own modules or to their globals."""
-    if isinstance(statement, ast.ImportFrom) and statement.module in known:
+    if isinstance(statement, ast.ImportFrom) and statement.module and statement.module in known:
         found = {}
         for alias in statement.names:
             child = f"{statement.module}.{alias.name}"

@@ -31,7 +31,7 @@ class Namespace:
         if not symbol.name:
             return symbol
         found = self._globals[symbol.module].get(symbol.name)
-        return found if found in (symbol, None) else self.resolve(found)  # type: ignore[arg-type]
+        return found if found is None or found == symbol else self.resolve(found)
 
     def name_of(self, symbol: Symbol) -> str:
         if symbol not in self._names:
