@@ -153,8 +153,9 @@ def test_an_ads1115_is_sampled_from_the_hard_interrupt_and_only_flash_writes_cos
         pico.connect_signal(codes, RATE)
         pico.load(Recipe(BoardFile.find("pico"), Hardware("pico", "ads1115")).files("armv6m") | measure.begun_study())
         pico.boot()
-        status = pico.play_to(35)
+        pico.play_to(35)
         study = fetch(pico, tmp_path)
+        status = pico.ask("status")
     assert not study.faults and len(study.beats) > 45
     assert measure.lost_samples(study) <= 25 * status["erases"]
 
