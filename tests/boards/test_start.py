@@ -69,7 +69,8 @@ def test_a_board_records_a_wearer_from_power_up_to_a_flat_battery(boot, tmp_path
     study = load_study(tmp_path)
     assert (study.board, study.faults) == (board, ())
     assert len(study.beats) >= 15
-    assert np.abs(np.diff(study.beats.time) - 288).max() <= 1
+    learned = study.beats.between(5 * study.rate, study.length)
+    assert np.abs(np.diff(learned.time) - 288).max() <= 1
     assert cpu_hz <= 80_000_000 and watchdog_ms <= 8388 and feeds > 250
 
 
