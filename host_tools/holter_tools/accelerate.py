@@ -1,4 +1,4 @@
-"""Compiles the firmware's viper kernels for the host with Numba, if it is installed.
+"""Compiles the firmware's viper kernels for the host with Numba.
 
 The kernels are the firmware's own source and give the same results, several times sooner. Loading Numba takes about a
 second, so it pays only for long jobs.
