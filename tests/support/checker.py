@@ -92,6 +92,8 @@ class _Instrument(ast.NodeTransformer):
     def visit_FunctionDef(self, node):
         outside = self._in_function, self._in_kernel
         self._in_function, self._in_kernel = True, is_viper(node)
+        if self._in_kernel:
+            node.decorator_list = []  # an earlier test may have set the decorator to compile the checks away
         node.body = [self.visit(statement) for statement in node.body]
         for argument in node.args.args if self._in_kernel else ():
             check = f"{argument.arg} = _check_argument({argument.arg}, {ast.unparse(argument.annotation)!r})"
