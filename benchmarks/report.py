@@ -9,16 +9,14 @@ and `one-download` has only the last two days of the beat log.
 """
 
 import random
-import resource
 import shutil
-import subprocess
 import sys
-import time
 from array import array
 from collections import deque
 from functools import cache
 from pathlib import Path
 
+from benchmarks.process import HOLTER, measure
 from holter.beats.records import Beat, Quality
 from holter.board import Files
 from holter.patient.diary import DOSE, INTERVIEW, SYMPTOM, Entry
@@ -89,14 +87,11 @@ def make(root: Path, days: int) -> None:
         path.unlink()
 
 
-def measure(folder: Path, *arguments: str) -> None:
-    used_s, began = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime, time.perf_counter()
-    subprocess.run([Path(sys.executable).with_name("holter"), *arguments], check=True, capture_output=True)
-    used_s, wall_s = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - used_s, time.perf_counter() - began
+def run(folder: Path, command: str, *options: str) -> None:
+    cpu_s, memory_mb = measure([*HOLTER, command, str(folder), *options])
     size_mb = (folder / "report.html").stat().st_size / 1e6
     print(
-        f"{folder.name:14} {arguments[0]}: {used_s:5.1f} s of CPU, {wall_s:5.1f} s in all, {size_mb:4.1f} MB",
-        flush=True,
+        f"{folder.name:14} {command}: {cpu_s:5.1f} s of CPU, {memory_mb:.0f} MB; {size_mb:.1f} MB of page", flush=True
     )
 
 
@@ -105,11 +100,11 @@ def main(root: Path, days: int = 14) -> None:
         make(root, days)
     for folder in sorted(root.iterdir()):
         (folder / "review.json").unlink(missing_ok=True)
-        measure(folder, "report", str(folder))
+        run(folder, "report")
         with chromium() as browser:
             page = open_report(browser, folder)
             print(f"{'':14} opened: {busy_s(page):5.1f} s of CPU until the charts are drawn", flush=True)
-        measure(folder, "review", str(folder), "--edit", "merge F3 F1")
+        run(folder, "review", "--edit", "merge F3 F1")
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from holter.storage.episode import FAMILY_EXAMPLE
 from holter_tools.analyze.annotator import is_episode, mark_of, with_rhythms
 from holter_tools.evaluation.marks import UNREADABLE, Mark
 from holter_tools.study import Study
+from holter_tools.summaries import gather
 from holter_tools.summaries.events import EventIndex
 from holter_tools.summaries.replay import Replay
 
@@ -90,7 +91,9 @@ def _rhythms(study: Study) -> list[Event]:
     logged = [Event(event.kind, event.time, event.start, index.end(event)) for event in index.all]
     # Each pattern needs an ectopic beat, and a study of plain sinus rhythm need not be gone through again.
     spans = [span for span in study.logged if np.isin(study.beats.between(*span).label, _ECTOPIC).any()]
-    patterns = [event for span in spans for event in Replay(study, span).events if event.kind in _PATTERNS]
+    af_hours = [hour for hour in gather(study).hours if hour.af_s]
+    replays = (Replay(study, span, af_hours=af_hours) for span in spans)
+    patterns = [event for replay in replays for event in replay.events if event.kind in _PATTERNS]
     return [event for event in logged + patterns if is_episode(event)]
 
 

@@ -88,8 +88,7 @@ def _moment(study: Study, time: int) -> dict[str, Any]:
 
 def _beat_rows(study: Study) -> Iterator[tuple[Any, ...]]:
     beats = study.beats
-    rr_ms = np.rint(np.diff(beats.time, prepend=0) * 1000 / study.rate).astype(int) * beats.follows
-    columns = (beats.time, beats.label, beats.family, rr_ms, beats.provisional)
+    columns = (beats.time, beats.label, beats.family, beats.rr_ms(study.rate), beats.provisional)
     for time, label, family, rr, provisional in zip(*(column.tolist() for column in columns), strict=True):
         yield (*_moment(study, time).values(), SYMBOLS[label], family or None, rr or None, int(provisional))
 

@@ -145,7 +145,7 @@ def _beats_in_words(study: Study, start: int, stop: int) -> str:
         return "The beats of that minute were not kept"
     unknown = stop - start - sum(min(span.stop, stop) - max(span.start, start) for span in near if not span.state)
     beats = study.beats.between(start, stop)
-    intervals = np.diff(beats.time, prepend=0)[beats.follows]
+    intervals = beats.rr_samples[beats.follows]
     parts = [f"{60 * study.rate / intervals.mean():.0f} bpm"] if intervals.size else []
     ectopic = [
         counted(int(count), noun)

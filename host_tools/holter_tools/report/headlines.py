@@ -68,7 +68,7 @@ def _rate_events(study: Study, hour: Hour, kind: int, bpm: int) -> list[Event]:
     step = _RATE_S * study.rate
     beats = study.beats.between(hour.start - step, hour.end)
     epochs, at = np.unique(beats.time[beats.follows] // step, return_inverse=True)
-    samples = np.diff(beats.time, prepend=0)[beats.follows]
+    samples = beats.rr_samples[beats.follows]
     rates = 60 * study.rate * np.bincount(at) / np.bincount(at, samples)
     starts = (epochs[abs(rates - bpm) <= 0.6] * step).tolist()
     return [Event(kind, start + step, start, start + step, bpm) for start in starts]

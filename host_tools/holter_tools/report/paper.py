@@ -100,7 +100,7 @@ def _marks(study: Study, start: int, stop: int) -> list[Mark]:
     for index in range(*np.searchsorted(beats.time, (start, stop))):
         time = int(beats.time[index])
         before = int(beats.time[index - 1])
-        rr_ms = round((time - before) * 1000 / study.rate) if beats.follows[index] else 0
+        rr_ms = round(beats.rr_samples[index] * 1000 / study.rate)
         middle = (max(before, start) + time) / 2
         x_mm, rr_x_mm = (round((at - start) * mm_per_sample, 1) for at in (time, middle))
         # The figure needs room between the two labels.

@@ -86,7 +86,7 @@ def timing(beats: Beats) -> NDArray[np.int64]:
     """
     flags = [0] * len(beats)
     expected = last = in_a_row = 0
-    for index, interval in enumerate((np.diff(beats.time, prepend=0) * beats.follows).tolist()):
+    for index, interval in enumerate(beats.rr_samples.tolist()):
         if not interval:
             continue
         expected = expected or interval

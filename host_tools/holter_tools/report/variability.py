@@ -41,7 +41,7 @@ def normal_intervals(study: Study, events: EventIndex) -> Intervals:
     """Beats that are known only from strips are left out: the strips are anything but a fair sample."""
     beats = study.beats
     usable = _within(beats.time, list(study.logged)) & beats.follows
-    rr_ms = np.where(usable, np.diff(beats.time, prepend=0) * 1000 / study.rate, np.nan)
+    rr_ms = np.where(usable, beats.rr_samples * 1000 / study.rate, np.nan)
     in_af = _within(beats.time, [(event.start, events.end(event)) for event in events.of(AF)])
     is_n = beats.label == NORMAL
     return Intervals(beats.time, rr_ms, is_n & np.roll(is_n, 1) & ~in_af & (rr_ms <= _LONGEST_NN_MS))

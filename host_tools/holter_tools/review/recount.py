@@ -5,7 +5,6 @@ mostly in strips. Each fragment is run before and after the edits, and the diffe
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -18,6 +17,7 @@ from holter.summary.records import Hour, byte_rate
 from holter_tools.review.edits import Edit, History
 from holter_tools.review.labels import Labels
 from holter_tools.study import Episode, Span, Study
+from holter_tools.study.timeline import merged
 from holter_tools.summaries import EXTREMES, Histogram, Summaries, gather
 from holter_tools.summaries.events import EventIndex, occurrences
 from holter_tools.summaries.replay import Replay
@@ -27,6 +27,7 @@ _FROM_LABELS = (*kinds.RUNS, kinds.COUPLET, kinds.ISOLATED_PVC, kinds.ISOLATED_S
 _IN_FRAGMENTS = (*_FROM_LABELS, kinds.TRIGEMINY, kinds.R_ON_T, kinds.ANOMALOUS_RUN, kinds.PAUSE)
 _COUNTS: tuple[str, ...] = ("analysable_s", "noise_s", "beats", "v_beats", "s_beats", "q_beats")
 _COUNTS += ("isolated_v", "isolated_s", "couplets", "runs", "pauses")
+_MUCH_THE_SAME = 0.1
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,6 @@ def review(study: Study) -> Reviewed:
 
 
 def recount(study: Study, edits: list[Edit]) -> Reviewed:
-    study = _broken_by_fibrillation(study)
     summaries = gather(study)
     if not edits:
         return Reviewed(study, summaries)
@@ -53,7 +53,7 @@ def recount(study: Study, edits: list[Edit]) -> Reviewed:
     changed = labels.changed_times()
     counter = _Recount(study, labels.study(), summaries, changed)
     counter.reject_alarms(np.flatnonzero(labels.after_artifact))
-    for stretch in _stretches(study):
+    for stretch in merged(span[:2] for span in study.quality):
         whole = counter.replace_hours(stretch)
         counter.correct_hours(Span(stretch.start, whole.start))
         counter.correct_hours(Span(whole.stop, stretch.stop))
@@ -102,7 +102,7 @@ class _Recount:
             # Starting where a ten-minute summary did keeps the new ones in step with the old.
             starts = (old.start for old in self._summaries.ten_minutes if stretch.start <= old.start <= whole.start)
             span = Span(next(starts, stretch.start), max(stretch.stop, whole.stop))
-            replay = Replay(self._after, span, self._hours)
+            replay = Replay(self._after, span, self._hours, filter(self._may_hold_af, inside))
             self._take_hours(inside, replay.hours)
             self._take_events(whole, replay)
             self._take_periods(span, replay)
@@ -146,6 +146,14 @@ class _Recount:
 
     def _is_edited(self, start: int, stop: int) -> bool:
         return bool(np.searchsorted(self._changed, stop) > np.searchsorted(self._changed, start))
+
+    def _may_hold_af(self, hour: Hour) -> bool:
+        """The detector sees only N and S beats. Where it found nothing, and they are much the same, it will again."""
+        before, after = (
+            np.count_nonzero(study.beats.between(hour.start, hour.end).label < VENTRICULAR)
+            for study in (self._before, self._after)
+        )
+        return bool(hour.af_s or hour.tail[kinds.AF] or abs(after - before) > _MUCH_THE_SAME * before)
 
     def _episodes(self, span: Span) -> list[Episode]:
         return [
@@ -209,33 +217,14 @@ class _Recount:
         return Hour(*fields.values(), *tail)
 
 
-def _broken_by_fibrillation(study: Study) -> Study:
-    """No beats are logged during fibrillation, so the interval across it is no RR interval."""
-    follows = study.beats.follows.copy()
-    for event in study.events:
-        if event.kind == kinds.VF and event.end == kinds.ONGOING:
-            follows[np.searchsorted(study.beats.time, event.time) :][:1] = False
-    return replace(study, beats=replace(study.beats, follows=follows))
-
-
 def _shown(episode: Episode, events: EventIndex) -> list[Event]:
     return events.during(episode.kind, episode.start, episode.stop)
 
 
-def _stretches(study: Study) -> Iterable[Span]:
-    """The unbroken stretches of time whose beats are known."""
-    stretches: list[Span] = []
-    for start, stop, _ in study.quality:
-        joins = stretches and stretches[-1].stop == start
-        stretches.append(Span(stretches.pop().start if joins else start, stop))
-    return stretches
-
-
 def _interval_counts(study: Study, like: Histogram, only_pvcs: bool) -> NDArray[np.int64]:
     beats = study.beats
-    rr_ms = (np.diff(beats.time, prepend=0) * 1000 + study.rate // 2) // study.rate
     wanted = beats.follows
     if only_pvcs:
         wanted = wanted & (beats.label == VENTRICULAR) & (np.roll(beats.label, 1) == NORMAL)
-    bins = np.clip((rr_ms[wanted] - like.lowest) // like.width, 0, len(like.counts) - 1)
+    bins = np.clip((beats.rr_ms(study.rate)[wanted] - like.lowest) // like.width, 0, len(like.counts) - 1)
     return np.bincount(bins, minlength=len(like.counts))

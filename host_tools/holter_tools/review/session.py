@@ -55,16 +55,14 @@ class Session:
 
     def pauses(self) -> Rows:
         """The beats that end the longest intervals, longest first, if there is signal to show."""
-        beats = self.study.beats
-        samples = np.diff(beats.time, prepend=0) * beats.follows
+        samples = self.study.beats.rr_samples
         rows = np.flatnonzero(self.labels.kept & (samples >= _SHORTEST_PAUSE_S * self.study.rate))
         rows = families.in_view(self.study, rows)
         return rows[np.argsort(-samples[rows], kind="stable")[:_MOST_PAUSES]]
 
     def interval_s(self, row: int) -> float:
         """The one that ends at a beat, or 0 if it is not known."""
-        beats = self.study.beats
-        return int(beats.time[row] - beats.time[row - 1]) / self.study.rate if beats.follows[row] else 0
+        return int(self.study.beats.rr_samples[row]) / self.study.rate
 
     def targets(self) -> list[Target]:
         """All that there is to look at: each family, the longest pauses, and each unmatched beat that can be shown."""

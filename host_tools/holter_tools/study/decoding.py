@@ -8,17 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from holter.beats.records import QUALITY_NAMES
-from holter.compat import micropython, ptr8, ptr16
+from holter.compat import Ints, micropython, ptr8, ptr16, ptr32, words
 from holter.storage import beatlog, codec, records
+from holter.storage.beatlog import FIRST_INTERVAL, INTERVAL_BITS, LARGEST_MISS, LONGEST_SPAN, RECENT_TAGS, TAG_BITS
 from holter.storage.codec import ESCAPE, FIRST_MEAN, MEAN_PER_BIT
 
-_PADDING = bytes(6)  # lets the kernel read a whole code past the end before it checks
+_PADDING = bytes(12)  # lets a kernel read a whole code past the end before it checks
 
 _BEATS_HEAD = struct.Struct(beatlog.FORMAT)
-_ESCAPE, _LARGEST_MISS = beatlog.ESCAPE, beatlog.LARGEST_MISS
-_TAG_MASK, _INTERVAL_MASK = (1 << beatlog.TAG_BITS) - 1, (1 << beatlog.INTERVAL_BITS) - 1
-_WINDOW = (1 << beatlog.RECENT_TAGS + beatlog.TAG_BITS + _ESCAPE + beatlog.INTERVAL_BITS + 2) - 1  # the longest entry
-_WIDTHS = [(max(mean - 1, 0) // beatlog.MEAN_PER_BIT).bit_length() for mean in range(8 * _LARGEST_MISS + 8)]
+_BEAT_ESCAPE, _BEAT_MEAN_PER_BIT = beatlog.ESCAPE, beatlog.MEAN_PER_BIT
+_MEANS, _USUAL, _TAGS = 0, 2, 18  # slots of the state, which mirrors that of beatlog.BeatWriter
+_SLOTS = _TAGS + RECENT_TAGS + 1
 
 
 class BeatRecord(NamedTuple):
@@ -70,48 +70,71 @@ def decode_samples(record: bytes) -> NDArray[np.int16]:
     return np.frombuffer(samples, np.int16)
 
 
+@micropython.viper
+def _entries_decode(ahead: ptr32, state: ptr32, out: ptr32, count: int) -> int:
+    """`ahead` has, for each bit, those from there on. Writes each interval and tag, and returns how many it found."""
+    position = tag = 0
+    known = 1
+    interval = FIRST_INTERVAL
+    for index in range(count):
+        before = tag & 3
+        place = 0
+        while place <= known and not ahead[position] >> place & 1:
+            place += 1
+        if place > known:
+            return index
+        position += place + 1
+        tag = state[_TAGS + place]
+        if place == known:
+            tag = ahead[position] & (1 << TAG_BITS) - 1
+            position += TAG_BITS
+            known += known < RECENT_TAGS
+        while place:
+            state[_TAGS + place] = state[_TAGS + place - 1]
+            place -= 1
+        state[_TAGS] = tag
+
+        usual_at = _USUAL + (before << 2 | tag & 3)
+        mean_at = _MEANS + (before != tag & 3)
+        usual, mean = state[usual_at], state[mean_at]
+        zeros = width = 0
+        while zeros <= _BEAT_ESCAPE and not ahead[position] >> zeros & 1:
+            zeros += 1
+        while _BEAT_MEAN_PER_BIT << width < mean:
+            width += 1
+        position += zeros + 1
+        if zeros == _BEAT_ESCAPE:
+            interval = ahead[position] & LONGEST_SPAN
+            usual, miss, width = 0, _BEAT_ESCAPE << width + 1, INTERVAL_BITS
+        else:
+            miss = zeros << width | ahead[position] & (1 << width) - 1
+            interval = (usual if usual else interval) + (miss >> 1 ^ 0 - (miss & 1))
+        if zeros > _BEAT_ESCAPE or not 0 <= interval <= LONGEST_SPAN:
+            return index
+        position += width
+        state[mean_at] = mean + min(miss, LARGEST_MISS) - (mean >> 3)
+        state[usual_at] = (usual + interval) >> 1 if usual else interval
+        out[2 * index] = interval
+        out[2 * index + 1] = tag
+    return count
+
+
 def decode_beats(record: bytes) -> BeatRecord:
-    """A fortnight has well over a million entries, so this is one loop, and takes the payload as one long integer."""
     payload = records.payload_of(record)
     if len(payload) < _BEATS_HEAD.size:
         raise ValueError("a record of beats is cut short")
     span, count, _, quality = _BEATS_HEAD.unpack_from(payload)
-    bits = int.from_bytes(payload[_BEATS_HEAD.size :], "little")
-    start = time = records.time_of(record)
-    times, tags, tag = [], [], 0
-    recent, intervals, interval, means = [0], [0] * 16, beatlog.FIRST_INTERVAL, [beatlog.FIRST_MEAN] * 2
-    for _ in range(count):
-        before, window = tag & 3, bits & _WINDOW
-        used = (window & -window).bit_length()
-        if used == len(recent) + 1:
-            tag = window >> used & _TAG_MASK
-            recent = [tag, *recent[: beatlog.RECENT_TAGS - 1]]
-            used += beatlog.TAG_BITS
-        elif not 0 < used <= len(recent):
-            raise ValueError("a record of beats is malformed")
-        elif used > 1:
-            tag = recent.pop(used - 1)
-            recent.insert(0, tag)
-        window >>= used
-        pair, unlike = before << 2 | tag & 3, before != tag & 3
-        usual, mean = intervals[pair], means[unlike]
-        width = _WIDTHS[mean]
-        zeros = (window & -window).bit_length() - 1
-        window >>= zeros + 1
-        if zeros == _ESCAPE:
-            interval = window & _INTERVAL_MASK
-            usual, miss, width = 0, _ESCAPE << width + 1, beatlog.INTERVAL_BITS
-        else:
-            miss = zeros << width | window & (1 << width) - 1
-            interval = (usual or interval) + (miss >> 1 ^ -(miss & 1))
-        if not 0 <= zeros <= _ESCAPE or interval < 0:
-            raise ValueError("a record of beats is malformed")
-        bits >>= used + zeros + 1 + width
-        means[unlike] = mean + (miss if miss < _LARGEST_MISS else _LARGEST_MISS) - (mean >> 3)
-        intervals[pair] = (usual + interval) >> 1 if usual else interval
-        time += interval
-        times.append(time)
-        tags.append(tag)
-    if time > start + span or max(quality, max(tags, default=0) - beatlog.QUALITY) >= len(QUALITY_NAMES):
+    state, entries = words(_SLOTS), words(2 * count)
+    state[_MEANS] = state[_MEANS + 1] = beatlog.FIRST_MEAN
+    found = _entries_decode(_bits_ahead(payload[_BEATS_HEAD.size :]), state, entries, count)
+    intervals, tags = np.array(entries, np.int64).reshape(-1, 2).T
+    last_state = max(quality, tags.max(initial=0) - beatlog.QUALITY)
+    if found < count or intervals.sum() > span or last_state >= len(QUALITY_NAMES):
         raise ValueError("a record of beats is malformed")
-    return BeatRecord(quality, times, tags)
+    return BeatRecord(quality, (records.time_of(record) + intervals.cumsum()).tolist(), tags.tolist())
+
+
+def _bits_ahead(data: bytes) -> Ints:
+    """For each bit, the 24 from there on, lowest first."""
+    at_each_byte = np.ndarray(len(data) + len(_PADDING) - 3, "<u4", data + _PADDING, strides=1)
+    return array("i", (at_each_byte[:, None] >> np.arange(8) & 0xFFFFFF).astype(np.intc).tobytes())

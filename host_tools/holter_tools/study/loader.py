@@ -104,13 +104,13 @@ class _Loader:
         resumes = self._decode(records.RESUME, lambda time, data: (struct.unpack(records.RESUME_FORMAT, data)[0], time))
         power_cuts = tuple(sorted(time for _, time in resumes))
         self._forget_superseded(resumes)
-        beats, quality, logged = timeline.join(self._files, self._found[records.BEATS], power_cuts)
+        events = [*self._decode(records.ALARM, _event), *self._decode(records.EVENT, _event)]
+        beats, quality, logged = timeline.join(self._files, self._found[records.BEATS], power_cuts, events)
         signal = Signal(Piece(run.start, run.stop, run.load) for run in self._runs)
         ends = [records.time_of(found.record) for kind in self._found.values() for found in kind]
         length = max([0, *ends, *(span.stop for span in quality[-1:]), *(stop for _, stop in signal.spans[-1:])])
         anchors = self._decode(records.CLOCK, lambda time, data: _anchor(time, data, resumes))
         entries = sorted(self._decode(records.DIARY, lambda _, data: diary.unpack(data)), key=lambda entry: entry.time)
-        events = [*self._decode(records.ALARM, _event), *self._decode(records.EVENT, _event)]
         state = dict(self._decode(records.STATE, _state_part))
         episodes = self._episodes(entries)
         summaries = self._summaries()
@@ -161,11 +161,8 @@ class _Loader:
             return
         run = _Run(found.file, start, stop, found.offset, found.offset + len(found.record), 1)
         last = self._runs[-1] if self._runs else run
-        if (last.stop, last.end_offset, last.file) == (
-            start,
-            run.offset,
-            run.file,
-        ) and last.blocks < _BLOCKS_IN_A_PIECE:
+        adjoins = (last.stop, last.end_offset, last.file) == (start, run.offset, run.file)
+        if adjoins and last.blocks < _BLOCKS_IN_A_PIECE:
             self._runs[-1] = _Run(run.file, last.start, stop, last.offset, run.end_offset, last.blocks + 1)
         else:
             self._runs.append(run)

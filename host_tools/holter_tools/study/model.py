@@ -1,6 +1,7 @@
 """A study as the host sees it. Every time is a count of samples since the study began."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -49,6 +50,15 @@ class Beats:
 
     def __len__(self) -> int:
         return len(self.time)
+
+    @cached_property
+    def rr_samples(self) -> NDArray[np.int64]:
+        """The RR interval that each beat ends, or 0 where that is not known."""
+        return np.diff(self.time, prepend=0) * self.follows
+
+    def rr_ms(self, rate: int, part: slice = slice(None)) -> NDArray[np.int64]:
+        """The same, rounded as the recorder rounds it."""
+        return (self.rr_samples[part] * 1000 + rate // 2) // rate
 
     def between(self, start: int, stop: int) -> "Beats":
         part = slice(*np.searchsorted(self.time, (start, stop)))

@@ -6,13 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from holter.beats.records import GAP, GOOD
+from holter.rhythm.events import ONGOING, VF, Event
 from holter.storage import records
 from holter.storage.beatlog import QUALITY
+from holter_tools.accelerate import accelerate
 from holter_tools.study.decoding import decode_beats
 from holter_tools.study.files import Found, StudyFiles
 from holter_tools.study.model import Beats, QualitySpan, Span
 
 _LOST_IN_A_CUT_S = 330  # a hole in the log that is no longer than this, and ends in a power cut, is that cut's doing
+_WORTH_COMPILING_BYTES = 200_000  # about two days of beats
 
 
 class Timeline(NamedTuple):
@@ -21,8 +24,10 @@ class Timeline(NamedTuple):
     logged: tuple[Span, ...]
 
 
-def join(files: StudyFiles, found: list[Found], power_cuts: tuple[int, ...]) -> Timeline:
+def join(files: StudyFiles, found: list[Found], power_cuts: tuple[int, ...], events: list[Event]) -> Timeline:
     """Records that overlap say the same, so each moment is taken from the first that covers it."""
+    if sum(len(item.record) for item in found) > _WORTH_COMPILING_BYTES:
+        accelerate()
     times, tags = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
     quality: list[QualitySpan] = []
     logged: list[Span] = []
@@ -47,13 +52,18 @@ def join(files: StudyFiles, found: list[Found], power_cuts: tuple[int, ...]) -> 
             logged.append(Span(start, stop))
     lost = _lost_in_cuts(merged(logged), power_cuts, files.header.rate)
     spans = _coalesced(sorted([*quality, *_holes(quality, lost)]))
-    return Timeline(_beats(np.concatenate(times), np.concatenate(tags), spans), spans, merged([*logged, *lost]))
+    beats = _beats(np.concatenate(times), np.concatenate(tags), spans, events)
+    return Timeline(beats, spans, merged([*logged, *lost]))
 
 
-def _beats(time: np.ndarray, tag: np.ndarray, quality: tuple[QualitySpan, ...]) -> Beats:
+def _beats(time: np.ndarray, tag: np.ndarray, quality: tuple[QualitySpan, ...], events: list[Event]) -> Beats:
     span = np.searchsorted([span.start for span in quality], time, "right") - 1
     is_good = np.array([span.state == GOOD for span in quality], bool)[span]
-    return Beats.of(time, tag & 3, tag >> 3, tag & 4, is_good & (np.diff(span, prepend=-1) == 0))
+    follows = is_good & (np.diff(span, prepend=-1) == 0)
+    for event in events:
+        if event.kind == VF and event.end == ONGOING:  # no beat is logged from this report until it ends
+            follows[np.searchsorted(time, event.time) :][:1] = False
+    return Beats.of(time, tag & 3, tag >> 3, tag & 4, follows)
 
 
 def _lost_in_cuts(logged: tuple[Span, ...], power_cuts: tuple[int, ...], rate: int) -> list[Span]:

@@ -34,13 +34,11 @@ def whole_trends(study: Study, summaries: Summaries) -> list[NDArray[np.uint8]]:
     logged = covered([*study.logged, (study.length, edges[-1])], edges) == epoch
     beats = study.beats
     at = beats.time // epoch
-    samples = np.diff(beats.time, prepend=0)
-    rr_ms = (samples * 1000 + study.rate // 2) // study.rate
     intervals, intervals_ms, pvcs, svpbs = (
         np.bincount(at, weights, count).astype(np.int64)
         for weights in (
             beats.follows,
-            beats.follows * rr_ms,
+            beats.rr_ms(study.rate),
             beats.label == VENTRICULAR,
             beats.label == SUPRAVENTRICULAR,
         )

@@ -55,6 +55,25 @@ def test_relabelling_gives_what_the_recorder_would_have_with_the_right_labels(tm
     assert np.array_equal(*coupling)
 
 
+@pytest.fixture(scope="module")
+def in_af(tmp_path_factory):
+    patient = Patient().sinus(20).beats("NVNN").af(90, 100).sinus(60)
+    folder = tmp_path_factory.mktemp("af")
+    return [load_study(record(folder / label, patient, labels={"normal": label})) for label in "NV"]
+
+
+def test_atrial_fibrillation_stays_as_it_was_when_other_beats_are_edited(in_af):
+    af_s = after(in_af[0]).summaries.total("af_s")
+    assert after(in_af[0], "timing F2").summaries.total("af_s") == af_s > 60
+
+
+def test_atrial_fibrillation_that_wrong_labels_hid_is_found_after_review(in_af):
+    right, wrong = in_af
+    assert after(wrong).summaries.total("af_s") == 0
+    found_s = after(wrong, "relabel F1 N").summaries.total("af_s")
+    assert found_s == after(right).summaries.total("af_s")
+
+
 def test_confirming_changes_no_count(study):
     confirmed = after(study, "confirm F1", "confirm F2")
     assert counts(confirmed.summaries) == counts(after(study).summaries)
@@ -163,7 +182,7 @@ def test_fibrillation_is_no_rr_interval_and_can_be_called_artifact(tmp_path):
     recording = Recording(tmp_path)
     recording.play(patient.samples(RATE), [*found, onset, ending]).stop()
     study = load_study(tmp_path)
-    assert np.nanmax(Content(after(study)).intervals.rr_ms) < 1000
+    assert study.beats.rr_ms(RATE).max() < 1000
     relabelled = after(study, "relabel F1 S").summaries
     assert (relabelled.count(kinds.VF), relabelled.total("pauses")) == (1, 0)
     result = after(study, f"artifact B{next(beat.time for beat in found if beat.time > end)}")
