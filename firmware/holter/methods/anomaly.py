@@ -28,6 +28,7 @@ _REFRACTORY = ticks(20)
 _WIDE = const(1)
 _REVERSED = const(2)
 _LARGE = const(4)
+_CRITERIA = ((_WIDE, "wide"), (_REVERSED, "reversed"), (_LARGE, "large"))
 _REVERSAL_PERCENT = const(45)  # * of the amplitude, so that a complex that swings both ways does not flicker
 _GRASS_FROM = ticks(30)  # * away from the complex, on each side
 _GRASS_POINTS = const(28)  # *
@@ -118,19 +119,18 @@ class Analyser(TriggeredMethod):
         if self._learning:
             self._set_references(beat.features)
             return
-        if self._has_grass(trigger.end + _GRASS_FROM) or self._has_grass(
-            trigger.onset - _GRASS_FROM - 2 * _GRASS_POINTS
-        ):
+        before, after = trigger.onset - _GRASS_FROM - 2 * _GRASS_POINTS, trigger.end + _GRASS_FROM
+        if self._has_grass(before) or self._has_grass(after):
             self._mark_noise(beat.time - 1, True)
             beat.label = UNKNOWN
             return
         self._mark_noise(beat.time - 1, False)
         form = self._form(beat.features)
-        self._show_measure("wide 1, reversed 2, large 4", trigger, form)
+        self._show_measure("wide 1, reversed 2,\nlarge 4", trigger, form)
         beat.family = self._families[form] = self._families[form] or self._new_family()
         if form:
             beat.label = VENTRICULAR
-            beat.detail = "+".join(name for bit, name in ((1, "wide"), (2, "reversed"), (4, "large")) if form & bit)
+            beat.detail = "+".join(name for bit, name in _CRITERIA if form & bit)
         else:
             self._area_q4 += beat.features[ABSOLUTE_AREA] - (self._area_q4 >> 4)
             if is_premature:

@@ -18,7 +18,8 @@ from holter.methods.bedside.rejection import Rejector
 from holter.methods.bedside.segments import Compressor
 from holter.samples import FRAMES_PER_SECOND, to_samples
 
-# Section 8.2 puts the limit both at 20 % of a nominal complex and at 144 counts of 2.44 uV. DS1 favours the second.
+# Section 8.2 puts the limit both at 20 % of a nominal complex and at 144 counts of 2.44 uV. With the second it
+# misses as many beats of DS1 as the monitor did. With the first it shuts down in records where the monitor did not.
 _NOISY_APERTURE = const(70)
 _RESUME_S = const(1)  # after the last noise
 _QUIET_S = const(3)  # must pass before that is believed
@@ -70,9 +71,9 @@ class Analyser(Method):
         return rejector.held[0].time if rejector.held else horizon - DELAY
 
     def _suspended(self, horizon: int, end: int) -> bool:
-        """Section 8.2: a wide aperture means noise, and stops the analysis until the signal has been quiet a while."""
+        """Section 8.2: a wide aperture or saturation stops the analysis until the signal has been quiet a while."""
         pending = self._detector.pending
-        if self.compressor.aperture > _NOISY_APERTURE:
+        if self.compressor.aperture > _NOISY_APERTURE or self.compressor.saturated:
             if not self._resume_at:
                 self._conclude(horizon)
                 self._mark_noise(horizon - DELAY, True)

@@ -18,11 +18,11 @@ def show(probe: "Probe", analyser: "Analyser", end: int, first_vertex: int, morp
     """Shows what one frame has added, in counts."""
     start, ring, segments = analyser.time, analyser.filter.ring, analyser.compressor
     probe("filtered", start - DELAY, 1, [ring[time % RING] - ZERO for time in range(start, end)])
+    probe("aperture", start, end - start, [segments.aperture])
     for vertex in range(first_vertex, segments.count):
         before, after = (vertex - 1) % VERTICES, vertex % VERTICES
         time, level = segments.times[before], segments.levels[before] - ZERO
         span, rise = segments.times[after] - time, segments.levels[after] - segments.levels[before]
         probe("segments", time - DELAY, 1, [level + (rise * step + span // 2) // span for step in range(span)])
-    probe("aperture", start, end - start, [segments.aperture])
     for morph in morphs:
         probe("morph quality", morph.peak - DELAY - 1, 1, [0, morph.quality, 0])

@@ -13,6 +13,7 @@ _LEAST_APERTURE = const(10)  # 50 uV
 _MOST_APERTURE = const(100)
 _FEWEST_PER_SECOND = const(20)
 _MOST_PER_SECOND = const(30)
+_SATURATION = const(950)  # section 8.2: within 5 % of either end of the monitor's range, which was 5 mV each way
 _AVERAGE_SHIFT = const(3)  # chosen on DS1: the "several seconds" of the average are two
 
 # Slots in the state.
@@ -121,6 +122,18 @@ def _post_fit(ring: ptr16, anchors: ptr32, used: int, aperture: int, times: ptr3
     return count
 
 
+@micropython.viper
+def _farthest(levels: ptr16, first: int, stop: int, zero: int) -> int:
+    farthest = 0
+    for vertex in range(first, stop):
+        height = levels[vertex & _VERTEX_MASK] - zero
+        if height < 0:
+            height = 0 - height
+        if height > farthest:
+            farthest = height
+    return farthest
+
+
 class Compressor:
     """Keeps the end of segment `n` at `times[n % VERTICES]` and `levels[n % VERTICES]`, for `n` up to `count - 1`."""
 
@@ -129,6 +142,7 @@ class Compressor:
         self.levels = shorts(VERTICES, ZERO)
         self.count = 1
         self.aperture = _LEAST_APERTURE  # also the measure of high-frequency noise
+        self.saturated = False  # at a vertex of the latest frame
         self._ring = ring
         self._anchors = words(2 * (rate // FRAMES_PER_SECOND + 2))
         self._per_second_q4 = 0
@@ -143,6 +157,7 @@ class Compressor:
         before = self.count
         used = _interpolate(self._ring, time, end, self.aperture, self._state, self._anchors)
         self.count = _post_fit(self._ring, self._anchors, used, self.aperture, self.times, self.levels, before)
+        self.saturated = _farthest(self.levels, before, self.count, ZERO) > _SATURATION
         self._adapt((self.count - before) * FRAMES_PER_SECOND)
 
     def _adapt(self, per_second: int) -> None:

@@ -7,6 +7,7 @@ import pytest
 
 from holter import methods
 from holter.beats.records import AMPLITUDE, GOOD, NO_FAMILY, NOISE, SYMBOLS, Beat, Quality
+from holter_tools.recordings import frames_from_millivolts
 from holter_tools.simulator.patient import Patient
 
 LEARNED_S = 50
@@ -86,6 +87,19 @@ def test_heavy_noise_suspends_the_analysis_and_makes_no_run():
     assert labels(records).endswith("N" * 12)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_swing_to_the_monitors_rail_suspends_the_analysis_until_a_second_after(sign):
+    patient = Patient().sinus(30)
+    signal = patient.millivolts(360)
+    signal[15 * 360 :][:180] += sign * 7 * np.hanning(180)
+    patient.frames = lambda rate: frames_from_millivolts(signal, rate)
+    records = analyse(patient)
+    suspended, resumed = (record for record in records if isinstance(record, Quality))
+    assert (suspended.state, resumed.state) == (NOISE, GOOD)
+    assert 14.5 < suspended.time / 360 < 15.25 and 16.25 < resumed.time / 360 < 17
+    assert set(labels(records)) == {"N"} and len(beats(records)) >= len(patient.true_beats) - 3
+
+
 def test_asystole_has_no_beats_and_is_known_within_two_seconds():
     analyser = methods.create("bedside", 360)
     records = [record for frame in learned().asystole(30).frames(360) for record in analyser.feed(frame)]
@@ -94,7 +108,7 @@ def test_asystole_has_no_beats_and_is_known_within_two_seconds():
 
 
 def test_beats_are_found_again_after_they_shrink_tenfold():
-    records = analyse(Patient().sinus(20, gain=5).sinus(30, gain=0.5))
+    records = analyse(Patient().sinus(20, gain=4).sinus(30, gain=0.4))
     assert len([beat for beat in beats(records) if beat.time > 30 * 360]) in (23, 24, 25)
 
 
