@@ -5,16 +5,15 @@ from typing import Any
 import click
 
 from holter_tools.analyze.options import analysis_options, chosen_settings
-from holter_tools.evaluation.record_sets import RECORD_SETS
+from holter_tools.evaluation.options import jobs_option, records_option
+from holter_tools.progress import gathered
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
 @click.command("evaluate")
 @click.argument("folder", type=click.Path(path_type=Path))
-@click.option(
-    "--records", multiple=True, metavar="NAMES", help=f"Records or sets, between commas: {', '.join(RECORD_SETS)}."
-)
+@records_option
 @analysis_options
 @click.option("--channel", type=click.IntRange(min=0), default=0, help="Which signal to analyse, counting from 0.")
 @click.option("--front-end", is_flag=True, help="Pass the signal through the simulated AD8232 and 12-bit converter.")
@@ -29,10 +28,10 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 )
 @click.option("--plot-errors", type=_FOLDER, help="Draw strips of each record's errors in this folder.")
 @click.option("--json", "as_json", is_flag=True, help="Print every count and figure as JSON.")
-@click.option("--jobs", type=click.IntRange(min=1), help="How many processes to use. By default, one for each core.")
+@jobs_option
 def command(
     folder: Path,
-    records: tuple[str, ...],
+    records: list[str],
     channel: int,
     front_end: bool,
     annotator: str | None,
@@ -48,8 +47,6 @@ def command(
 
     A record that has beat times (.qrs) but no signal is scored for AF from its intervals.
     """
-    from rich.console import Console
-    from rich.progress import track
 
     from holter_tools.evaluation import tables
     from holter_tools.evaluation.database import Trial, evaluate, find_records
@@ -59,15 +56,11 @@ def command(
     if annotator and (settings or front_end):
         raise click.UsageError("annotation files are scored as they are, so the options of the analysis do not apply")
     reference = reference.lstrip(".")
-    paths = find_records(folder, [name for names in records for name in names.replace(",", " ").split()], reference)
+    paths = find_records(folder, records, reference)
     if plot_errors:
         plot_errors.mkdir(parents=True, exist_ok=True)
     annotator = annotator and annotator.lstrip(".")
     trial = Trial(settings, channel, front_end, reference, annotator, annotations, start, plot_errors)
 
-    console = Console(stderr=True)
-    running = evaluate(paths, trial, jobs)
-    scores = list(
-        track(running, "Scoring", len(paths), console=console, transient=True, disable=not console.is_terminal)
-    )
+    scores = gathered(evaluate(paths, trial, jobs), "Scoring", len(paths))
     click.echo(json.dumps(tables.as_json(scores), indent=1) if as_json else tables.as_text(scores))

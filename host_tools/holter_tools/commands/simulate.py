@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from holter_tools.errors import HolterError
+from holter_tools.progress import progress_bar
 from holter_tools.recordings.options import recording_options
+from holter_tools.simulator import SAMPLING
 
 if TYPE_CHECKING:
     from holter_tools.simulator.bench import Bench
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
 _FILE = click.Path(path_type=Path)
 _TIMES = ("%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S")
 _STRIDE_S = 10
+_WORTH_COMPILING_S = 600  # of signal
 _CARD_KIB_PER_S = 0.4  # twice what the samples usually need
 _LEAST_CARD_KIB = 8192
 
@@ -39,7 +42,7 @@ _LEAST_CARD_KIB = 8192
 @click.option("--power-cut", "power_cuts", type=float, multiple=True, metavar="S", help="Cut the power S seconds in.")
 @click.option(
     "--sampling",
-    type=click.Choice(["dma", "timer-burst", "timer-drop"]),
+    type=click.Choice(SAMPLING),
     default="dma",
     show_default=True,
     help="As a Pico samples, or by a timer that flash writes hold up.",
@@ -111,7 +114,7 @@ def _set_up(
     from holter_tools.accelerate import accelerate
     from holter_tools.simulator.bench import Bench
 
-    if scenario.duration_s > 600 and not serve:
+    if scenario.duration_s > _WORTH_COMPILING_S and not serve:
         accelerate()
     card_kib = _LEAST_CARD_KIB + round(scenario.duration_s * _CARD_KIB_PER_S) if card else 0
     bench = Bench(scenario.signal, sampling=sampling, card_kib=card_kib, loop=serve)
@@ -129,17 +132,11 @@ def _set_up(
 
 
 def _run_flat_out(bench: "Bench", duration_s: float) -> None:
-    from rich.console import Console
-    from rich.progress import Progress
-
-    console = Console(stderr=True)
-    with Progress(console=console, disable=not console.is_terminal) as progress:
-        task = progress.add_task("Recording  ", total=duration_s)
+    with progress_bar("Recording", duration_s) as bar:
         while bench.time_s + 2 * _STRIDE_S < duration_s:
             bench.run(_STRIDE_S)
-            progress.update(task, completed=bench.time_s)
+            bar.update(completed=bench.time_s)
         bench.run_to_end()
-        progress.update(task, completed=duration_s)
 
 
 def _collect(bench: "Bench", out: Path) -> None:

@@ -1,17 +1,14 @@
 """Repeats the thesis's own trials of the bedside monitor on a folder of records."""
 
-import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
 
-from holter_tools.accelerate import accelerate
 from holter_tools.comparison import compression, fibrillation, thesis
 from holter_tools.errors import HolterError
 from holter_tools.evaluation.marks import read_marks
+from holter_tools.parallel import in_processes
 from holter_tools.recordings import open_recording
 
 _RATE = 360
@@ -29,11 +26,7 @@ def reproduce(records: Sequence[Path], jobs: int | None = None) -> Iterator[Resu
     published = thesis.published_counts()
     if strangers := [record for record in records if record.name not in published]:
         raise HolterError(f"{strangers[0]}: the thesis reports only on the MIT-BIH Arrhythmia Database (mitdb)")
-    pool = ProcessPoolExecutor(min(jobs or os.cpu_count() or 1, len(records)), get_context("spawn"), accelerate)
-    try:
-        yield from pool.map(_reproduce_record, records)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    return in_processes(_reproduce_record, records, jobs=jobs)
 
 
 def _reproduce_record(record: Path) -> Result:

@@ -1,22 +1,18 @@
 """Scores the records of a folder, on all cores."""
 
-import os
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
-from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 from holter.settings import Settings
-from holter_tools.accelerate import accelerate
 from holter_tools.analyze.mains import find_mains_hz
 from holter_tools.errors import HolterError
 from holter_tools.evaluation import subjects
 from holter_tools.evaluation.marks import read_marks
 from holter_tools.evaluation.record_sets import RECORD_SETS
 from holter_tools.evaluation.score import Score, score_record
+from holter_tools.parallel import in_processes
 from holter_tools.recordings import open_recording
 from holter_tools.recordings.wfdb_file import read_header
 
@@ -54,13 +50,8 @@ def find_records(folder: Path, wanted: Sequence[str] = (), reference: str = "atr
 
 
 def evaluate(records: Sequence[Path], trial: Trial, jobs: int | None = None) -> Iterator[Score]:
-    """The scores, in the order of the records. The work is done in other processes, which compile the kernels."""
-    workers = min(jobs or os.cpu_count() or 1, len(records))
-    pool = ProcessPoolExecutor(workers, get_context("spawn"), accelerate)
-    try:
-        yield from pool.map(partial(evaluate_record, trial=trial), records)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    """The scores, in the order of the records."""
+    return in_processes(evaluate_record, records, [trial] * len(records), jobs=jobs)
 
 
 def evaluate_record(record: Path, trial: Trial) -> Score:

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from holter.beats.records import GOOD, SYMBOLS, Beat, Quality
 from holter_tools.errors import HolterError
 
 LEARNING_S = 300
@@ -47,16 +46,6 @@ def read_marks(record: Path | str, extension: str = "atr", rate: float | None = 
     scale = rate / found.fs if rate and found.fs else 1
     columns = zip(found.sample.tolist(), found.symbol, found.subtype.tolist(), found.aux_note, strict=True)
     return [Mark(round(time * scale), symbol, subtype, note.rstrip("\0")) for time, symbol, subtype, note in columns]
-
-
-def beat_marks(records: Iterable[Beat | Quality], scale: float = 1.0) -> list[Mark]:
-    """Marks for what a method returned. `scale` is the record's sample rate over the method's."""
-    return [
-        Mark(round(record.time * scale), SYMBOLS[record.label])
-        if isinstance(record, Beat)
-        else Mark(round(record.time * scale), "~", 0 if record.state == GOOD else UNREADABLE)
-        for record in records
-    ]
 
 
 def fibrillation_spans(marks: Sequence[Mark], end: int) -> list[Span]:

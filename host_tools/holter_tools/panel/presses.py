@@ -1,17 +1,14 @@
 """Scripts of button presses. A line is a time, then one or more buttons: `1:30 symptom`, `+2 down down select`."""
 
-import re
 from dataclasses import dataclass
 
 from holter.patient.buttons import NAMES
+from holter_tools.durations import read_seconds
 from holter_tools.errors import HolterError
 
 VERSION = 1
 
 _APART_S = 1.0  # between the presses of one line
-_CLOCK = re.compile(r"(?:([0-9]{1,4}):)?([0-9]{1,4}):([0-5][0-9](?:\.[0-9]+)?)")
-_DURATION = re.compile(r"([0-9]{0,7}\.?[0-9]{1,9})(s|m|min|h|)")
-_SECONDS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
 
 # Palpitations and nothing else; moderate; while walking; medication earlier today.
 _INTERVIEW = """
@@ -63,8 +60,6 @@ def _parse_line(words: list[str], previous_s: float) -> list[Press]:
 
 
 def _seconds(text: str) -> float:
-    if match := _CLOCK.fullmatch(text):
-        return int(match[1] or 0) * 3600 + int(match[2]) * 60 + float(match[3])
-    if match := _DURATION.fullmatch(text):
-        return float(match[1]) * _SECONDS[match[2]]
-    raise ValueError(f"{text[:20]!r} is not a time such as 90, 1:30, 2.5m or +2")
+    if (seconds := read_seconds(text)) is None:
+        raise ValueError(f"{text[:20]!r} is not a time such as 90, 1:30, 2.5m or +2")
+    return seconds

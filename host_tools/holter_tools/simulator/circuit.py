@@ -8,12 +8,11 @@ from typing import Any, TypeVar
 
 from holter.patient import buttons
 from holter_tools.panel import LedModules
+from holter_tools.simulator import SAMPLING
 from holter_tools.simulator.clock import VirtualClock
 from holter_tools.simulator.flash import BLOCK_BYTES, Flash, PowerCut
 from holter_tools.simulator.leads import Leads, Pin, Signal
 from holter_tools.simulator.serial_line import Console, Uart
-
-SAMPLING = ("dma", "timer-burst", "timer-drop")
 
 _Result = TypeVar("_Result")
 
@@ -78,10 +77,7 @@ class Card(Flash):
 
 
 class Circuit:
-    """A Pico with an AD8232, a display, five buttons, two LEDs and a buzzer.
-
-    `sampling` is one of SAMPLING: the Pico's DMA, or a timer whose ticks burst or are dropped after a flash write.
-    """
+    """A Pico with an AD8232, a display, five buttons, two LEDs and a buzzer. `sampling` is one of SAMPLING."""
 
     def __init__(
         self, signal: Signal, sampling: str = "dma", baud: int = 115200, card_kib: int = 0, loop: bool = False

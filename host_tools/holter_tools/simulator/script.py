@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from holter_tools.durations import read_seconds
 from holter_tools.errors import HolterError
 from holter_tools.simulator.patient import Patient
 
@@ -19,7 +20,6 @@ _MOST_STEPS = 100_000
 _LARGEST = {"count": 10_000, "mv": 100, "gain": 100, "t_wave": 10, "pvc_share": 1, "rr_ms": 60_000}
 _WORDS = ("letters", "kind", "shape")
 _SWITCHES = ("over", "chatter")
-_SECONDS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
 
 _Line = tuple[int, list[str]]
 
@@ -100,10 +100,9 @@ def _value(key: str, text: str) -> Any:
             raise ValueError(f"{key} takes no value")
         return True
     if key == "seconds":
-        match = re.fullmatch(r"([0-9]*\.?[0-9]+)(s|m|min|h|)", text)
-        if not match:
+        if (seconds := read_seconds(text)) is None:
             raise ValueError(f"{text[:20]!r} is not a duration such as 2.5s, 10m or 1h")
-        return float(match[1]) * _SECONDS[match[2]]
+        return seconds
     try:
         number = int(text) if key == "count" else float(text)
     except ValueError:

@@ -10,8 +10,8 @@ from holter import methods
 from holter.beats.records import NO_FAMILY, NOISE, SYMBOLS, Beat, Quality
 from holter.methods import anomaly
 from holter.methods.curve import Curve
-from holter_tools.evaluation.database import Trial, evaluate, find_records
-from holter_tools.evaluation.score import gross
+from holter_tools.comparison.side_by_side import score_methods
+from holter_tools.evaluation.database import find_records
 from holter_tools.recordings import frames_from_millivolts
 from holter_tools.simulator.patient import Patient
 
@@ -103,6 +103,15 @@ def test_it_shows_its_stages_without_changing_its_result(name):
 
 
 @each_method
+def test_the_filtered_stage_is_the_same_way_up_as_the_input(name):
+    for gain in (1, -1):
+        method, stages = methods.create(name, 360), {}
+        method.probe = lambda stage, time, step, values, stages=stages: stages.setdefault(stage, []).extend(values)
+        run(name, Patient().sinus(3, gain=gain), method=method)
+        assert max(stages["filtered"], key=abs) * gain > 0
+
+
+@each_method
 def test_micropython_gives_the_same_beats(name, micropython, tmp_path):
     patient = (
         Patient().sinus(8).beats("NVNSNVVN").noise(3, "muscle", 0.5).noise(2, "rails").lead_off(2).sinus(8, gain=8)
@@ -174,8 +183,7 @@ def test_the_scanner_takes_up_a_new_rate_after_three_intervals_time():
     assert details == [""] * 10 + ["early"] * 5 + [""] * 5 + ["late"] * 3
 
 
-@each_method
-def test_it_finds_the_beats_of_real_records(name, database):
-    records = find_records(database("mitdb"), ["200", "233"])
-    tallies = gross(list(evaluate(records, Trial({"method": name}), jobs=1))).tallies
-    assert min(tallies["qrs"].sensitivity, tallies["qrs"].predictivity) >= 98
+def test_each_finds_the_beats_of_real_records(database):
+    scores = score_methods(NAMES, find_records(database("mitdb"), ["200", "233"]), jobs=1)
+    least = {name: min(it.tallies["qrs"].sensitivity, it.tallies["qrs"].predictivity) for name, it in scores.items()}
+    assert list(least) == NAMES and min(least.values()) >= 98, least
