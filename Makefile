@@ -41,6 +41,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed: pyproject.toml | $(BIN)/python
+	@echo "Installing into $(VENV). This happens once, and takes most of a minute."
 	$(PIP) --editable .
 	touch $@
 
