@@ -51,8 +51,10 @@ def _wfdb_record(path: Path) -> Path | None:
     if not path.is_file() and Path(f"{path}.hea").is_file():
         return path
     _check_is_a_file(path)
-    if path.suffix in _WFDB_SUFFIXES and path.with_suffix(".hea").is_file():
+    if path.suffix.lower() in _WFDB_SUFFIXES and path.with_suffix(".hea").is_file():
         return path.with_suffix("")
+    if path.suffix.lower() == ".hea":
+        raise HolterError(f"a WFDB header's name must end in small letters; rename it to {path.stem}.hea")
     return None
 
 

@@ -1,7 +1,11 @@
 """WFDB records."""
 
+import re
+import shutil
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import wfdb
@@ -12,6 +16,8 @@ from holter_tools.recordings.recording import Recording
 from holter_tools.recordings.streams import Signal
 
 _PIECE_FRAMES = 1 << 17
+# By format, the bytes that six samples take.
+_BYTES_IN_SIX = {"8": 6, "80": 6, "310": 8, "311": 8, "212": 9, "16": 12, "61": 12, "160": 12, "24": 18, "32": 24}
 
 
 def read_header(record: Path) -> Any:
@@ -27,27 +33,61 @@ def open_wfdb(record: Path, channel: int | None) -> tuple[Recording, str]:
     header = read_header(record)
     if not header.n_sig:
         raise HolterError("it holds no signals")
-    # wfdb can work out a length that the header leaves out, but only by reading the whole record.
-    start = _read(record, None, 0, min(header.sig_len, 2) if header.sig_len else None)
-    length = header.sig_len or start.sig_len
-    names = [name or "" for name in start.sig_name]
-    chosen = choose_channel(names, channel)
-    _read(record, [chosen], max(length - 2, 0), header.sig_len or None)
+    with _with_length(record, header) as (readable, length):
+        start = _read(readable, None, 0, min(length, 2))
+        names = [name or "" for name in start.sig_name]
+        chosen = choose_channel(names, channel)
+        _read(readable, [chosen], max(length - 2, 0), length)
 
     def pieces() -> Iterator[Signal]:
-        if not header.sig_len:
-            yield start.e_p_signal[chosen]
-        for first in range(0, header.sig_len or 0, _PIECE_FRAMES):
-            yield _read(record, [chosen], first, min(first + _PIECE_FRAMES, length)).e_p_signal[0]
+        with _with_length(record, header) as (readable, _):
+            for first in range(0, length, _PIECE_FRAMES):
+                yield _read(readable, [chosen], first, min(first + _PIECE_FRAMES, length)).e_p_signal[0]
 
     per_frame = start.samps_per_frame[chosen] or 1
     recording = Recording(record.name, header.fs * per_frame, length * per_frame, pieces, names[chosen])
     return recording, (start.units[chosen] if start.units else None) or "mV"
 
 
-def _read(record: Path, channels: list[int] | None, first: int, stop: int | None) -> Any:
-    try:
+@contextmanager
+def _with_length(record: Path, header: Any) -> Iterator[tuple[Path, int]]:
+    """wfdb reads in pieces only if the header gives the length. One that does not is replaced by a copy that does."""
+    if header.sig_len:
+        yield record, header.sig_len
+        return
+    with TemporaryDirectory() as folder:
+        with _explained(record):
+            length = _count_frames(record, header)
+            for name in set(header.file_name):
+                try:
+                    Path(folder, name).symlink_to(record.with_name(name).resolve())
+                except OSError:  # Windows lets few users make links
+                    shutil.copyfile(record.with_name(name), Path(folder, name))
+        text = Path(f"{record}.hea").read_text("ascii", "ignore")
+        record_line = f"{header.record_name} {header.n_sig} {header.fs} {length}"
+        Path(folder, f"{record.name}.hea").write_text(re.sub(r"(?m)^ *[^#\s].*", record_line, text, count=1))
+        yield Path(folder, record.name), length
+
+
+def _count_frames(record: Path, header: Any) -> int:
+    name = header.file_name[0]
+    samples = sum(count for file, count in zip(header.file_name, header.samps_per_frame, strict=True) if file == name)
+    size = record.with_name(name).stat().st_size - (header.byte_offset[0] or 0)
+    frames = 6 * size // (_BYTES_IN_SIX[header.fmt[0]] * samples)
+    if frames <= 0:
+        raise HolterError("it holds no samples")
+    return frames
+
+
+def _read(record: Path, channels: list[int] | None, first: int, stop: int) -> Any:
+    with _explained(record):
         return wfdb.rdrecord(str(record.absolute()), first, stop, channels, smooth_frames=False)
+
+
+@contextmanager
+def _explained(record: Path) -> Iterator[None]:
+    try:
+        yield
     except FileNotFoundError as error:
         raise HolterError(f"its signal file {Path(error.filename or str(error)).name} is missing") from error
     except (KeyError, TypeError, AttributeError) as error:

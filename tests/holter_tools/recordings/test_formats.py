@@ -46,9 +46,11 @@ def test_a_wfdb_record_opens_by_any_of_its_names_at_its_ecg(record, ecg, suffix)
     np.testing.assert_allclose(whole(recording), ecg(250), atol=1e-9)
 
 
-def test_a_wfdb_header_need_not_give_the_length(record, ecg):
+@pytest.mark.parametrize("length", ["", " 0"])
+def test_a_wfdb_record_whose_header_gives_no_length_is_still_read_in_pieces(record, ecg, length):
     header = record.with_suffix(".hea")
-    header.write_text(header.read_text().replace(" 5000", "", 1))
+    header.write_text("# a remark\n" + header.read_text().replace(" 5000", length, 1))
+    assert max(map(len, open_recording(record).pieces())) == 1001
     np.testing.assert_allclose(whole(open_recording(record)), ecg(250), atol=1e-9)
 
 
@@ -122,6 +124,7 @@ def test_a_truncated_edf_is_refused_with_the_cause(tmp_path, ecg, size):
         ("a.txt", b"Dear all,\nthe meeting is at 10 in room 4.\n" * 50, "no column of numbers"),
         ("a.png", np.random.default_rng(0).bytes(5000), "not an ECG file"),
         ("a.dat", np.random.default_rng(0).bytes(5000), r"a\.hea is missing"),
+        ("a.HEA", b"no header\n", r"a\.hea"),
         ("a.edf", b"hello" * 200, "not that of an EDF"),
         ("a.xlsx", b"PK\x03\x04" + bytes(100), "spreadsheet"),
         ("a.csv.gz", gzip.compress(b"1\n"), "gzip"),

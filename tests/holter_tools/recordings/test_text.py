@@ -1,3 +1,4 @@
+import json
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -60,6 +61,19 @@ TIMED = {
     "serial monitor": ("", lambda i, v: f"{moment(i, '%H:%M:%S.%f')[:-3]} -> {round(v * 200) + 512}"),
     "serial plotter": ("", lambda i, v: f"t:{round(i * 1e6 / RATE)},ECG:{round(v * 200) + 512}"),
     "grouped thousands": ("t,ecg (uV)", lambda i, v: f'{i / RATE:.4f},"{round(v * 1000) + 500:,}"'),
+    "commas for both purposes": ("t,ecg", lambda i, v: f"{comma(i / RATE)},{comma(v)}"),
+    "printed tuples": ("", lambda i, v: str((round(i * 1e6 / RATE), v))),
+    "json lines": ("", lambda i, v: json.dumps({"t": i / RATE, "x": i % 7, "ecg": v})),
+    "units in the cells": ("", lambda i, v: f"{i * 1000 / RATE:.2f} ms,{v}mV"),
+    "minutes": ("min\tCH1", lambda i, v: f"{i / RATE / 60:.8f}\t{v}"),
+    "a spreadsheet's days": ("", lambda i, v: f"{45356.5 + i / RATE / 86400:.10f},{v}"),
+    "a spreadsheet's mm:ss.0": ("", lambda i, v: f"{moment(i, '%M:%S.%f')[:-5]},{v}"),
+    "durations": ("", lambda i, v: f"{int(i >= 10 * RATE)} days {moment(i, '%H:%M:%S.%f')},{v}"),
+    "the phone's time and the sensor's": (
+        "phone;sensor [ns];ecg [uV]",
+        lambda i, v: f"{moment(i // 73 * 73, '%H:%M:%S.%f')};{round(i * 1e9 / RATE)};{v * 1000:.0f}",
+    ),
+    "beside its heart rate": ("t,ECG HR,ECG raw", lambda i, v: f"{i / RATE:.4f},{70 + i // 200 % 9},{v}"),
     "a typographic minus": ("t,ecg", lambda i, v: f"{i / RATE:.4f},{v}".replace("-", "\N{MINUS SIGN}")),
 }
 UNTIMED = {
@@ -71,6 +85,8 @@ UNTIMED = {
     "counts of 24 bits": lambda i, v: f"{v * 200 * 256 + 2**23:.0f}",
     "an index": lambda i, v: f"{i + 1},{v * 200 + 1024:.0f}",
     "an index that wraps": lambda i, v: f"{i % 256}, {v}",
+    "full-width digits": lambda i, v: "".join(chr(ord(sign) + 0xFEE0 * (i % 50 == 0)) for sign in str(v)),
+    "printed bytes": lambda i, v: str(b"%.0f\r\n" % (v * 200 + 1024)),
     "a trailing comma": lambda i, v: f"{v},",
 }
 
@@ -128,6 +144,8 @@ def test_an_apple_watch_export_gives_its_fractional_rate_and_microvolts(read, ec
         ("Filter 150 Hz\nrecorded at 0.5 kHz", 500),
         ("Sampling interval: 4 ms", 250),
         ("sample_rate;1,000", 1000),
+        ("Rate: 25 mm/s\nFrequency response: 0.5-150 Hz\nSampled at 250 Hz", 250),
+        ("サンプルレート,512ヘルツ", 512),
     ],
 )
 def test_a_rate_stated_above_the_data_is_used(read, ecg, line, rate):
@@ -144,6 +162,32 @@ def test_a_serial_log_keeps_its_time_through_cut_lines_messages_and_lead_off(rea
     values[1000:1500] = ecg(RATE)[1000:1500] + values[5] - ecg(RATE)[5]
     assert_same(values, ecg(RATE), 0.05)
     assert "line 3001: 'BPM: 72'" in recording.warnings[0]
+
+
+def test_two_numbers_that_lost_their_line_end_make_no_spike(read, ecg):
+    lines = [f"{v * 200 + 512:.0f}" for v in ecg(RATE)]
+    lines[2000] *= 2
+    assert_same(read(lines, rate=RATE)[1], ecg(RATE), 0.1)
+
+
+@pytest.mark.parametrize("rows", [50, 700])
+def test_rows_that_were_sent_again_are_read_once(read, ecg, rows):
+    lines = [f"{i / RATE:.4f},{v}" for i, v in enumerate(ecg(RATE))]
+    recording, values = read(lines[:5000] + lines[5000 - rows :])
+    assert recording.rate == RATE
+    assert_same(values, ecg(RATE))
+
+
+@pytest.mark.parametrize("form", ["seconds", "iso dates"])
+def test_a_table_with_the_newest_row_first_is_refused(read, ecg, form):
+    header, line = TIMED[form]
+    with pytest.raises(HolterError, match="backwards"):
+        read([header, *reversed([line(i, v) for i, v in enumerate(ecg(RATE))])], rate=RATE)
+
+
+def test_times_overrule_a_stated_rate_with_a_warning(read, ecg):
+    recording, _ = read(["Sample rate: 500 Hz", *(f"{i / RATE:.4f},{v}" for i, v in enumerate(ecg(RATE)))])
+    assert (recording.rate, "states 500 Hz" in recording.warnings[0]) == (RATE, True)
 
 
 def test_lead_off_marks_without_a_time_stamp_keep_their_place(read, ecg):

@@ -19,6 +19,9 @@ _FIRST_ROWS = 1 << 16  # from which the cadence is found
 _MENDED_S = 0.02  # a line across this much cannot hide a QRS complex
 _COARSEST_STAMPS_S = 5
 _ESTIMATE_MARGIN = 1.2
+_DISAGREEMENT = 0.05
+_TIME_UNITS_S = (1.0, 1e-3, 1e-6, 1e-9, 86400.0)  # the last is a spreadsheet's
+_WILD = 50  # times the size of the signal
 
 
 def open_text(path: Path, channel: int | None, rate: float | None) -> tuple[Recording, str]:
@@ -28,7 +31,11 @@ def open_text(path: Path, channel: int | None, rate: float | None) -> tuple[Reco
     first_rows = next(regrouped(_unwrapped(Rows(file, layout), layout.clock), _FIRST_ROWS), np.empty((0, 2)))
     cadence = Cadence.of(first_rows) if layout.clock else None
     measured = None if rate else _measured_rate(layout, cadence)
-    rate = rate or measured or preamble.stated_rate(layout.preamble)
+    stated = preamble.stated_rate(layout.preamble)
+    rate = rate or measured or stated
+    if not rate and cadence and layout.clock and layout.clock.kind == "time":
+        limits = f"{conventions.LOWEST_RATE} to {conventions.HIGHEST_RATE} Hz"
+        raise HolterError(f"in no unit do its times give a sample rate of {limits}; pass --rate")
     if not rate:
         raise HolterError("its sample rate cannot be told from the file; pass --rate")
     conventions.check_rate(rate)
@@ -39,6 +46,8 @@ def open_text(path: Path, channel: int | None, rate: float | None) -> tuple[Reco
 
     rows = Rows(file, layout)
     warnings = []
+    if measured and stated and abs(measured / stated - 1) > _DISAGREEMENT:
+        warnings.append(f"it states {stated:g} Hz, but is read at the {measured:.4g} Hz of its times; --rate overrules")
     if cadence:
         timeline = Timeline(cadence)
         length = timeline.length(_unwrapped(rows, layout.clock))
@@ -49,7 +58,7 @@ def open_text(path: Path, channel: int | None, rate: float | None) -> tuple[Reco
         length = sum(map(len, rows))
 
     def pieces() -> Iterator[Signal]:
-        rows = _with_whole_ends(_unwrapped(Rows(file, layout), layout.clock))
+        rows = _ungarbled(_unwrapped(Rows(file, layout), layout.clock))
         values = Timeline(cadence).samples(rows) if cadence else (block[:, VALUE] for block in rows)
         return mended(values, round(_MENDED_S * rate))
 
@@ -62,7 +71,7 @@ def _measured_rate(layout: Layout, cadence: Cadence | None) -> float | None:
     if not (cadence and layout.clock) or layout.clock.kind == "index":
         return None
     stated = 1.0 if layout.clock.kind == "time of day" else preamble.seconds_per(layout.clock.name)
-    rates = [1 / (cadence.period * seconds) for seconds in ([stated] if stated else [1.0, 1e-3, 1e-6, 1e-9])]
+    rates = [1 / (cadence.period * seconds) for seconds in ([stated] if stated else _TIME_UNITS_S)]
     return rates[0] if stated else next(filter(conventions.is_readable_rate, rates), None)
 
 
@@ -87,13 +96,25 @@ def _unwrapped(rows: Iterable[np.ndarray], clock: Column | None) -> Iterator[np.
         yield block
 
 
-def _with_whole_ends(rows: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
-    """A serial log begins and ends in the middle of a number, so that 512 reads as 12 or 5."""
+def _ungarbled(rows: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+    """A serial log begins and ends in the middle of a number, so that 512 reads as 12 or 5.
+
+    And where it loses a line end, 512 reads as 512514.
+    """
     for window, own in overlapping(rows, 1000):
         values = window[:, VALUE]
+        _level_spikes(values)
         inner = values[1:-1][np.isfinite(values[1:-1])]
         for end, neighbour in ((0, 1), (-1, -2)):
             if len(inner) > 1 and np.isfinite(values[[end, neighbour]]).all():
                 steepest = np.abs(np.diff(inner)).max()
                 values[end] = values[neighbour if abs(values[end] - values[neighbour]) > steepest else end]
         yield window[own]
+
+
+def _level_spikes(values: Signal) -> None:
+    at = np.flatnonzero(np.isfinite(values))
+    before, own, after = values[at[:-2]], values[at[1:-1]], values[at[2:]]
+    medians = np.clip(own, np.minimum(before, after), np.maximum(before, after))
+    if len(medians) and (size := np.ptp(medians)):
+        values[at[1:-1]] = np.where(np.abs(own - medians) > _WILD * size, medians, own)

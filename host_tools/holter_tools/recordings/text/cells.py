@@ -84,14 +84,18 @@ class Clock:
                 return None
             self._midnight_s += days * _DAY_S
             self._date = date
-        elif not date and self._last_s > _DAY_S - 3600 and time_s < 3600:
-            self._midnight_s += _DAY_S
+        elif not date:
+            turn_s = _DAY_S if hours else 3600  # a spreadsheet saves times as mm:ss.0
+            if turn_s * 23 / 24 < self._last_s < turn_s and time_s < turn_s / 24:
+                self._midnight_s += turn_s
         self._last_s = time_s
         return self._midnight_s + time_s - (_zone_s(zone) if zone else 0)
 
 
 def _days_between(earlier: str, later: str) -> int | None:
     """05/03 may be in March or in May. Only the difference counts, and the wrong reading makes that a month or more."""
+    if counts := re.fullmatch(r"(\d+) days (\d+) days ", earlier + later):  # as pandas writes a duration
+        return int(counts[2]) - int(counts[1])
     readings = []
     for day_first in (False, True):
         try:

@@ -12,6 +12,7 @@ _LONG_LINE = 2000  # characters; a line of this many digits and separators is th
 _MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _ROW_OF_NUMBERS = re.compile(rf"^(?:[^\n]{{0,80}}?)[-+\d.,;eE\"' \t!]{{{_LONG_LINE // 2}}}", re.MULTILINE)
+_FULL_WIDTH = {0x3000: " ", **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}}
 _PACKED = {b"PK\x03\x04": "a spreadsheet or a zip archive", b"\x1f\x8b": "a gzip archive", b"%PDF": "a PDF"}
 
 
@@ -25,7 +26,7 @@ class TextFile:
         self._encoding = _encoding(start)
         text = start.decode(self._encoding, "replace")
         _check_is_text(path, start, text)
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        text = _narrowed(text).replace("\r\n", "\n").replace("\r", "\n")
         row = _ROW_OF_NUMBERS.search(text)
         self._row_start = row.start() if row else None
         self._separator = _row_separator(text[row.start() :][:_LONG_LINE]) if row else "\n"
@@ -51,7 +52,7 @@ class TextFile:
     def _text(self) -> Iterator[str]:
         with self.path.open(encoding=self._encoding, errors="replace") as file:
             while text := file.read(_BLOCK):
-                yield text
+                yield _narrowed(text)
 
     def _row_as_column(self, start: int) -> Iterator[str]:
         after_row: int | None = None  # the count of characters that follow the row
@@ -80,6 +81,11 @@ def _encoding(start: bytes) -> str:
     except UnicodeDecodeError:
         return "cp1252"  # only the micro sign matters, and the Western code pages agree on it
     return "utf-8-sig"
+
+
+def _narrowed(text: str) -> str:
+    """East Asian keyboards type full-width forms of the digits and signs."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def _check_is_text(path: Path, start: bytes, text: str) -> None:

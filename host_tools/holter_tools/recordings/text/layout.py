@@ -10,7 +10,7 @@ import numpy as np
 
 from holter_tools.errors import HolterError
 from holter_tools.recordings.conventions import choose_channel, list_channels, names_an_ecg
-from holter_tools.recordings.text.cells import find_grouping, is_time_of_day, read_number
+from holter_tools.recordings.text.cells import Clock, find_grouping, is_time_of_day, read_number
 from holter_tools.recordings.text.decoding import TextFile
 from holter_tools.recordings.text.dialect import Dialect, usual_width
 from holter_tools.recordings.text.preamble import seconds_per
@@ -21,8 +21,9 @@ _HEADER_LINES = 3  # names, units and the like
 _FEWEST_LEVELS = 5  # a column with fewer is a flag or a setting
 _SHORT_COUNTERS = (16, 100, 128, 255, 256, 1000, 1024)  # where packet and sample numbers wrap
 _DIGIT = re.compile(r"\d")
+_DERIVED = re.compile(r"(?<![a-z])(hr|bpm|rr|rate|status|quality)(?![a-z])", re.IGNORECASE)
 
-Kind = Literal["time of day", "time", "index", "signal"]
+Kind = Literal["time of day", "time", "index", "countdown", "signal"]
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,9 @@ def find_layout(file: TextFile, channel: int | None) -> Layout:
     preamble = top[: _first_data_line(top, dialect, list(cells))]
     names = _names(preamble, dialect, width, dialect.labels(sample[0]))
     columns = [_describe(position, names[position], column) for position, column in cells.items()]
-    clocks = [column for column in columns if column.kind != "signal"]
+    clocks = [column for column in columns if column.kind not in ("signal", "countdown")]
+    if any(column.kind == "countdown" for column in columns) and all(clock.kind == "index" for clock in clocks):
+        raise HolterError("its times run backwards; sort the rows so that the oldest comes first")
     signal = _choose([column for column in columns if column.kind == "signal"], channel)
     return Layout(dialect, preamble, signal, max(clocks, key=_merit_as_clock, default=None))
 
@@ -110,11 +113,14 @@ def _names(preamble: Sequence[str], dialect: Dialect, width: int, labels: list[s
 
 def _describe(position: int, name: str, cells: Sequence[str]) -> Column:
     if sum(map(is_time_of_day, cells)) > len(cells) / 2:
-        return Column(position, name, "time of day")
+        times = np.array([time for time in map(Clock().read, cells) if time is not None])
+        return Column(position, name, "countdown" if _keeps_rising(-times) else "time of day")
     grouping = find_grouping(cells)
     numbers = (read_number(cell, grouping) for cell in cells)
     values = np.array([number for number in numbers if number is not None and math.isfinite(number)])
     steps = np.diff(values)
+    if len(values) > 100 and np.mean(steps < 0) > 0.99:
+        return Column(position, name, "countdown")
     if len(values) > 2 and np.mean(steps == 1) > 0.9:
         modulus = int(values.max()) + 1 if values.max() + 1 in _SHORT_COUNTERS and steps.min() < 0 else 0
         is_time = seconds_per(name) or values[0] > 1e11  # the second is the Unix time in milliseconds
@@ -132,10 +138,14 @@ def _keeps_rising(values: np.ndarray) -> bool:
 
 
 def _merit_as_clock(column: Column) -> int:
-    """A flag that changes once keeps rising too, and must not be preferred to a real clock."""
-    if column.kind == "index":
-        return 2
-    return 3 if column.kind == "time of day" or column.levels > 2 else 1
+    """A flag that changes once keeps rising too. A time of day is often the host's, and less even than the sensor's."""
+    if column.kind == "time":
+        return 1 if column.levels <= 2 else 4 if seconds_per(column.name) else 3
+    return 2 if column.kind == "index" else 3
+
+
+def _is_named_as_ecg(column: Column) -> bool:
+    return any(map(names_an_ecg, column.name.split())) and not _DERIVED.search(column.name)
 
 
 def _choose(signals: Sequence[Column], channel: int | None) -> Column:
@@ -145,7 +155,7 @@ def _choose(signals: Sequence[Column], channel: int | None) -> Column:
     lively = [column for column in signals if column.levels >= _FEWEST_LEVELS]
     if channel is not None or len(signals) == 1:
         return signals[choose_channel(names, channel)]
-    named = [column for column in lively or signals if any(map(names_an_ecg, column.name.split()))]
+    named = [column for column in lively or signals if _is_named_as_ecg(column)]
     if named or len(lively) == 1:
         return (named or lively)[0]
     if not lively:

@@ -3,16 +3,18 @@
 import re
 from collections.abc import Sequence
 
-from holter_tools.recordings.conventions import LOWEST_RATE
+from holter_tools.recordings.conventions import LOWEST_RATE, is_readable_rate
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
-_SAMPLING = r"sampl\w*[ _]?(?:rate|freq)|\bfs\b|\bsrate\b|^\W*(?:rate|frequency)\b"
-_RATE_PATTERNS = (
-    re.compile(rf"(?:{_SAMPLING})\D{{0,24}}?{_NUMBER}\s*(k?)", re.IGNORECASE),
-    re.compile(rf"{_NUMBER}\s*(k?)(?:hz|hertz|sps|samples ?(?:/|per) ?s)", re.IGNORECASE),
+_SAMPLING = r"sampl\w*[ _]?(?:rate|freq|at\b)|\bfs\b|\bsrate\b"
+_HERTZ = "hz|hertz|hercios|гц|герц|ヘルツ|赫[兹茲]|헤르츠"  # a watch writes in its owner's language
+_SURE_RATE = re.compile(rf"(?:{_SAMPLING})\D{{0,24}}?{_NUMBER}\s*(k?)", re.IGNORECASE)
+_LIKELY_RATES = (
+    re.compile(rf"^\W*(?:rate|frequency)\b\D{{0,24}}?{_NUMBER}\s*(k?)", re.IGNORECASE),
+    re.compile(rf"{_NUMBER}\s*(k?)(?:{_HERTZ}|sps|samples ?(?:/|per) ?s)", re.IGNORECASE),
 )
 _INTERVAL = re.compile(rf"(?:interval|period)\D{{0,8}}{_NUMBER}\s*(m?)s", re.IGNORECASE)
-_OTHER_FREQUENCY = re.compile(r"filter|notch|mains|pass|band|power|line freq|\b[hl]pf?\b", re.IGNORECASE)
+_OTHER_FREQUENCY = re.compile(r"filter|notch|mains|pass|band|response|cut|power|line freq|\b[hl]pf?\b", re.IGNORECASE)
 
 _MICRO = "[u\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}]"
 _VOLTAGE = re.compile(rf"(?<![a-z/])({_MICRO}v|mv|(?:micro|milli)?volts?)(?![a-z])|(?:[(\[_]|unit\W+)(v)(?!\w)", re.I)
@@ -21,17 +23,16 @@ _TIME_UNITS = {
     1e-6: f"{_MICRO}s|{_MICRO}sec|micro[a-z]*",
     1e-3: "ms|msec|milli[a-z]*",
     1.0: "s|secs?|seconds?",
+    60.0: "min|minutes?",
 }
 
 
 def stated_rate(lines: Sequence[str]) -> float | None:
-    for pattern in _RATE_PATTERNS:
-        for line in lines:
-            found = pattern.search(line)
-            if found and (pattern is _RATE_PATTERNS[0] or not _OTHER_FREQUENCY.search(line)):
-                rate = _number(found[1])
-                grouped = rate < LOWEST_RATE and re.fullmatch(r"\d[.,]\d{3}", found[1])
-                return rate * 1000 if found[2] or grouped else rate
+    if sure := _rates(_SURE_RATE, lines):
+        return sure[0]
+    plain = [line for line in lines if not _OTHER_FREQUENCY.search(line)]
+    if likely := [rate for pattern in _LIKELY_RATES for rate in _rates(pattern, plain) if is_readable_rate(rate)]:
+        return likely[0]
     for line in lines:
         if (found := _INTERVAL.search(line)) and "sampl" in line.lower() and _number(found[1]):
             return (1000 if found[2] else 1) / _number(found[1])
@@ -52,6 +53,15 @@ def seconds_per(column_name: str) -> float | None:
         if re.search(rf"(?<![a-z:])({spellings})(?![a-z])", column_name, re.IGNORECASE):
             return seconds
     return None
+
+
+def _rates(pattern: re.Pattern[str], lines: Sequence[str]) -> list[float]:
+    rates = []
+    for found in filter(None, map(pattern.search, lines)):
+        rate = _number(found[1])
+        grouped = rate < LOWEST_RATE and re.fullmatch(r"\d[.,]\d{3}", found[1])
+        rates.append(rate * 1000 if found[2] or grouped else rate)
+    return rates
 
 
 def _number(text: str) -> float:

@@ -81,14 +81,14 @@ class Timeline:
     def _repaired(self, rows: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
         """Gives a stamp to lone lead-off marks, drops copies, and mends stamps that were garbled or cut off."""
         period, latest = self._cadence.period, 0.0
-        for window, own in overlapping(rows, self._window):
+        for window, own in overlapping(rows, _RESTART_ROWS):
             stamps = _filled(window[:, STAMP], period, latest)
             keep = ~_are_copies(stamps, window[:, VALUE])
             if len(stamps) > 2:
                 middle = np.sort([stamps[:-2], stamps[1:-1], stamps[2:]], axis=0)[1]
                 usual = np.concatenate([[stamps[1] - period], middle, [stamps[-2] + period]])
                 stamps = np.where(np.abs(stamps - usual) > 4 * self._cadence.stride, usual, stamps)
-            latest = stamps[max(own.stop - self._window - 1, 0)]
+            latest = stamps[max(own.stop - _RESTART_ROWS - 1, 0)]
             yield np.column_stack([stamps, window[:, VALUE]])[own][keep[own]]
 
     def _forwards(self, rows: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
@@ -122,9 +122,11 @@ class Timeline:
 
 
 def _are_copies(stamps: Signal, values: Signal) -> np.ndarray:
-    """A row that is the same as the one before is a copy, unless stamps also repeat with new values."""
-    same_stamp = np.diff(stamps, prepend=np.nan) == 0
-    copies = same_stamp & (values == np.roll(values, 1))
+    """A row that is the same as an earlier one is a copy, unless stamps also repeat with new values."""
+    order = np.argsort(stamps, kind="stable")
+    same_stamp = np.diff(stamps[order], prepend=np.nan) == 0
+    copies = np.empty(len(stamps), bool)
+    copies[order] = same_stamp & (values[order] == np.roll(values[order], 1))
     return copies & (copies.sum() > 0.9 * same_stamp.sum())
 
 
