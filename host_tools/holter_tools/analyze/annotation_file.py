@@ -1,4 +1,4 @@
-"""Writes WFDB's annotation format as a stream, which the wfdb package cannot.
+"""Writes WFDB's annotation format from a stream of marks, which the wfdb package cannot.
 
 The file is 16-bit words. Each has a code in its top six bits, and in the rest the samples since the last annotation.
 """
@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from holter_tools.evaluation.marks import Mark
+from holter_tools.files import write_whole
 
 _CODES = {"N": 1, "V": 5, "S": 9, "Q": 13, "~": 14, '"': 22, "+": 28, "[": 32, "]": 33}
 _SKIP, _SUBTYPE, _NOTE = 59, 61, 63
@@ -15,20 +16,13 @@ _LONGEST_STEP, _LONGEST_SKIP = 1023, (1 << 31) - 1
 
 
 def write_annotations(path: Path, marks: Iterable[Mark], rate: float) -> None:
-    """The file appears whole or not at all."""
-    draft = path.with_name(f".{path.name}.part")
-    try:
-        with draft.open("wb") as file:
-            file.write(_encode(Mark(0, '"', note=f"## time resolution: {rate:.12g}"), 0))
-            file.write(_skip(-1) + _word(0, 1))  # ends the definitions, and returns to time 0
-            time = 0
-            for mark in marks:
-                file.write(_encode(mark, mark.time - time))
-                time = mark.time
-            file.write(_word(0, 0))
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    data = bytearray(_encode(Mark(0, '"', note=f"## time resolution: {rate:.12g}"), 0))
+    data += _skip(-1) + _word(0, 1)  # ends the definitions, and returns to time 0
+    time = 0
+    for mark in marks:
+        data += _encode(mark, mark.time - time)
+        time = mark.time
+    write_whole(path, bytes(data + _word(0, 0)))
 
 
 def _encode(mark: Mark, step: int) -> bytes:

@@ -24,6 +24,7 @@ def plot_stages(recording: Recording, settings: Settings, start_s: float, stop_s
     rows = figure.subplots(len(curves), 1, sharex=True, squeeze=False)[:, 0]
     for row, (name, points) in zip(rows, curves.items(), strict=True):
         row.plot(*zip(*points, strict=True), color="#1d3557", linewidth=0.8)
+        row.axhline(0, color="0.88", linewidth=0.8, zorder=0)
         row.set_ylabel(name, fontsize=9)
         row.spines[["top", "right"]].set_visible(False)
         for beat in beats:

@@ -11,10 +11,10 @@ from holter.settings import Settings
 from holter.storage import header, records
 from holter.storage.store import Store
 from holter.study import Study
+from holter_tools.review import edits
 
 _BOARD = "file"  # marks a study that can be made again, and so may be replaced
 _SPACE_KIB = 4096  # as on a board, a limit keeps the study and its report from growing with the file
-_RECORDS = records.FOLDER.strip("/")
 
 
 class _Nobody:
@@ -32,7 +32,7 @@ class StudyWriter:
     def __init__(self, folder: Path, name: str, settings: Settings, analysis: Analysis) -> None:
         self._analysis = analysis
         self._store = Store(Files(str(folder)), space_kib=_SPACE_KIB)
-        self._store.begin(header.Header(header.new_id(), name[:40], settings.sample_rate, settings.method, _BOARD))
+        self._store.begin(header.Header(header.new_id(), name, settings.sample_rate, settings.method, _BOARD))
         self._store.log(records.SETTINGS, 0, settings.pack())
         self._study = Study(self._store, settings, _Nobody(), settings.sample_rate, {})  # type: ignore[arg-type]
 
@@ -51,17 +51,17 @@ class StudyWriter:
 
 def holds_a_study_to_keep(folder: Path) -> bool:
     """Whether the folder has a study that came from a recorder, or one that somebody has reviewed."""
-    if not (folder / _RECORDS).exists():
+    if not (folder / records.FOLDER).exists():
         return False
     try:
-        board = header.Header.unpack((folder / _RECORDS / header.NAME).read_bytes()).board
+        board = header.Header.unpack((folder / records.FOLDER / header.NAME).read_bytes()).board
     except (OSError, records.StorageError):
         return True
-    return board != _BOARD or (folder / "review.json").exists()
+    return board != _BOARD or (folder / edits.FILE_NAME).exists()
 
 
 def move_study(draft: Path, folder: Path) -> None:
-    shutil.rmtree(folder / _RECORDS, ignore_errors=True)
+    shutil.rmtree(folder / records.FOLDER, ignore_errors=True)
     (folder / "report.html").unlink(missing_ok=True)  # it is the old study's
     for path in draft.iterdir():
         path.replace(folder / path.name)

@@ -1,6 +1,3 @@
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,6 +14,7 @@ from holter_tools.analyze.options import analysis_options, chosen_settings
 from holter_tools.analyze.run import Findings, analyze
 from holter_tools.analyze.study import holds_a_study_to_keep, move_study
 from holter_tools.errors import HolterError
+from holter_tools.progress import progress_bar
 from holter_tools.recordings import Recording, open_recording
 from holter_tools.recordings.options import recording_options
 
@@ -65,8 +63,11 @@ def command(
 
     out.mkdir(parents=True, exist_ok=True)
     written = [out / f"{recording.name}.hol"]
-    with TemporaryDirectory(prefix=".analyze-", dir=out) as draft, _progress(recording.duration_s) as advance:
-        findings = analyze(recording, settings, written[0], None if annotations_only else Path(draft), advance)
+    with (
+        TemporaryDirectory(prefix=".analyze-", dir=out) as draft,
+        progress_bar("Analysing", recording.duration_s) as bar,
+    ):
+        findings = analyze(recording, settings, written[0], None if annotations_only else Path(draft), bar.advance)
         if not annotations_only:
             from holter_tools.report import write_outputs
 
@@ -90,19 +91,6 @@ def _settings(recording: Recording, chosen: dict[str, Any]) -> Settings:
         settings.set("mains_hz", find_mains_hz(recording))
     settings.update(chosen)
     return settings
-
-
-@contextmanager
-def _progress(duration_s: float) -> Iterator[Callable[[float], None]]:
-    if not sys.stderr.isatty():
-        yield lambda seconds: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as progress:
-        task = progress.add_task("Analysing", total=duration_s)
-        yield lambda seconds: progress.advance(task, seconds)
 
 
 def _describe(recording: Recording, settings: Settings, findings: Findings) -> str:

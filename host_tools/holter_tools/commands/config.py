@@ -1,14 +1,18 @@
 import difflib
 import json
+import sys
 from pathlib import Path
 from typing import Any
 
 import click
+from rich.console import Console
+from rich.table import Table
 
 from holter import settings
 from holter.patient import question_rules
 from holter_tools.commands._connection import Connect, connected
 from holter_tools.errors import HolterError
+from holter_tools.link.meanings import meaning
 
 _DELAYS = {**dict.fromkeys(settings.NEXT_STUDY, "the next study"), "baud": "the next time the recorder is switched on"}
 
@@ -87,7 +91,11 @@ def _show(names: list[str], changed: dict[str, int | str], as_json: bool) -> Non
     if as_json:
         click.echo(json.dumps(values, indent=2))
         return
-    width = max(map(len, names))
+    table = Table("Setting", "Value", "Meaning", box=None, pad_edge=False)
+    for column in table.columns[:2]:
+        column.no_wrap = True
     for name, value in values.items():
         note = f"; default {defaults.get(name)}" if name in changed else ""
-        click.echo(f"{name:{width}}  {value!s:11} {settings.allowed(name)}{note}")
+        table.add_row(name, str(value), f"{meaning(name)} ({settings.allowed(name)}{note})")
+    # A row that goes to a file or to grep stays on one line.
+    Console(markup=False, highlight=False, width=None if sys.stdout.isatty() else 200).print(table)

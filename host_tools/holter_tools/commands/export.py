@@ -4,6 +4,8 @@ import click
 
 from holter_tools.accelerate import accelerate
 from holter_tools.export import FORMATS, export_study
+from holter_tools.progress import progress_bar
+from holter_tools.report.words import counted
 
 _WORTH_COMPILING_BYTES = 400_000  # of records; decoding that much plainly takes longer than loading Numba
 
@@ -20,21 +22,16 @@ _WORTH_COMPILING_BYTES = 400_000  # of records; decoding that much plainly takes
 )
 def command(folder: Path, out: Path | None, formats: tuple[str, ...]) -> None:
     """Write a study as WFDB, EDF+, CSV and JSON, with the review's edits."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     out = out or folder / "export"
     if sum(path.stat().st_size for path in folder.rglob("*-*.bin")) > _WORTH_COMPILING_BYTES:
         accelerate()
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Reading", total=None)
+    with progress_bar("Reading") as bar:
         written = export_study(
             folder,
             out,
             formats or FORMATS,
-            lambda name, done, total: bar.update(task, description=name, completed=done, total=total),
+            lambda name, done, total: bar.update(description=name, completed=done, total=total),
         )
     for name, paths in written.items():
-        count = "1 file" if len(paths) == 1 else f"{len(paths)} files"
+        count = counted(len(paths), "file")
         click.echo(f"{out / name}: {count}" if paths else f"{out / name}: nothing, as the study has no signal")

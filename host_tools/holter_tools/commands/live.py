@@ -5,7 +5,7 @@ from rich.console import Console
 from rich.live import Live
 
 from holter_tools.commands._connection import Connect, connected
-from holter_tools.link.monitor import Monitor
+from holter_tools.link.live_view import LiveView
 
 
 @click.command()
@@ -16,14 +16,14 @@ def command(connect: Connect, seconds: int | None) -> None:
 
     While the electrodes are on, connect only through an isolator or to a computer that runs on its battery.
     """
-    monitor = Monitor()
+    view = LiveView()
     with (
         connect() as client,
         Live(console=Console(), auto_refresh=False) as live,
         contextlib.suppress(KeyboardInterrupt),
     ):
         for glimpse in client.live():
-            monitor.add(glimpse)
-            live.update(monitor, refresh=True)
-            if seconds and monitor.watched_s >= seconds:
+            view.add(glimpse)
+            live.update(view, refresh=True)
+            if seconds and view.watched_s >= seconds:
                 break

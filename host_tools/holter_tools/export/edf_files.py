@@ -12,6 +12,7 @@ from holter.samples import GAP, LEAD_OFF, LEVEL_MASK, MICROVOLTS_PER_COUNT, ZERO
 from holter_tools.evaluation.marks import Mark
 from holter_tools.export.stretches import NOTE, Stretch, annotations_of, stretches
 from holter_tools.study import Study
+from holter_tools.study.signal import runs_of
 
 _YEARS = range(1985, 2085)  # all that a header can say
 _LONGEST_CODE = 60  # the patient's field has 80 characters, and three more subfields
@@ -41,7 +42,7 @@ def _edf(study: Study, part: Stretch, marks: list[Mark]) -> edfio.Edf:
         digital_range=(-ZERO, ZERO - 1),
     )
     annotations = [edfio.EdfAnnotation(round(mark.time / rate, 4), None, _text(mark)) for mark in marks]
-    for start, stop in np.flatnonzero(np.diff(is_missing, prepend=False, append=False)).reshape(-1, 2).tolist():
+    for start, stop in runs_of(is_missing):
         annotations.append(edfio.EdfAnnotation(round(start / rate, 4), round((stop - start) / rate, 4), "no signal"))
     began = part.began if part.began and part.began.year in _YEARS else None
     if began is None:

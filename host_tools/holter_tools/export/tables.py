@@ -18,7 +18,7 @@ from holter_tools.report.content import Content
 from holter_tools.report.tables import as_csv, text_cell
 from holter_tools.review import Reviewed
 from holter_tools.study import Episode, Study
-from holter_tools.study.loader import REASONS
+from holter_tools.study.model import kind_name
 from holter_tools.study.timeline import merged
 
 JSON_VERSION = 1
@@ -60,7 +60,7 @@ def write_json(study: Study, folder: Path) -> Iterator[int]:
         "events": [_event(study, event) for event in study.events],
         "diary": [_entry(study, entry) for entry in study.diary],
         "episodes": episodes,
-        "dropped_episodes": {REASONS.get(kind, str(kind)): count for kind, count in study.dropped.items()},
+        "dropped_episodes": {kind_name(kind): count for kind, count in study.dropped.items()},
         "damage": [asdict(damage) for damage in study.damage],
     }
     text = json.dumps(document, ensure_ascii=False, separators=(",", ":"))

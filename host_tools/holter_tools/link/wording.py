@@ -21,8 +21,8 @@ def describe_status(status: dict[str, Any]) -> str:
     if status["study"]:
         rows["State"] = f"{'recording' if status['recording'] else 'ended'} {describe_study(status)}"
         rows["Length"] = f"{describe_length(status)} at {status['study_rate']} Hz"
+        rows["Beats"] = f"{status['beats']:,}"
         if status["recording"]:
-            rows["Beats"] = f"{status['beats']:,}"
             rows["Clock"] = "set" if status["clock_set"] else "not set since power-on; `holter download` sets it"
         rows["Episodes"] = str(status["episodes"])
         rows["Downloaded"] = "yes" if status["downloaded"] else "not all"

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from holter.beats.records import SYMBOLS
 from holter.samples import GAP, LEAD_OFF, MICROVOLTS_PER_COUNT
 from holter_tools.study import Study
+from holter_tools.study.signal import runs_of
 
 MM_PER_S = 25
 MM_PER_MV = 10
@@ -56,15 +57,10 @@ def path(millivolts: NDArray[np.float64]) -> str:
     counts = np.rint(np.nan_to_num(millivolts) * (-1000 / MICROVOLTS_PER_COUNT)).astype(int)
     strokes = (
         f"M{start} {counts[start]}l1 " + " 1 ".join(map(str, np.diff(counts[start:stop]).tolist()))
-        for start, stop in stretches(~np.isnan(millivolts))
+        for start, stop in runs_of(~np.isnan(millivolts))
         if stop - start > 1
     )
     return "".join(strokes).replace(" -", "-")
-
-
-def stretches(flags: NDArray[np.bool_]) -> list[list[int]]:
-    """The start and stop of each run of true values."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
 
 
 def _row(study: Study, start: int, stop: int) -> Row:
@@ -80,7 +76,7 @@ def _row(study: Study, start: int, stop: int) -> Row:
     blanks = [
         Blank(round(left * mm_per_sample, 1), round((right - left) * mm_per_sample, 1), cause)
         for flags, cause in ((lost, "no samples"), (~lost & (samples & LEAD_OFF != 0), "lead off"))
-        for left, right in stretches(flags)
+        for left, right in runs_of(flags)
     ]
     width_mm = round((stop - start) * mm_per_sample, 1)
     height_mm = LABEL_MM + above_mm + below_mm

@@ -9,7 +9,8 @@ from holter.rhythm import events as kinds
 from holter.summary.records import UNKNOWN
 from holter_tools.report.content import Content
 from holter_tools.report.strips import SPARE_KINDS
-from holter_tools.report.words import counted, duration, kind_name, percent
+from holter_tools.report.words import counted, duration, percent
+from holter_tools.study.model import kind_name
 from holter_tools.summaries import Summaries
 
 VERSION = 1

@@ -24,7 +24,8 @@ class Tile(NamedTuple):
 
 def tiles(content: Content, facts: dict[str, Any]) -> list[Tile]:
     best, labels = content.strips.best, facts["labels"]
-    analysable = percent(min(100 * facts["analysable_s"] / facts["recorded_s"], 100) if facts["recorded_s"] else None)
+    wear, analysable = duration(facts["wear_s"]), duration(facts["analysable_s"])
+    share = percent(min(100 * facts["analysable_s"] / facts["recorded_s"], 100) if facts["recorded_s"] else None)
     mean = f"{facts['mean_bpm']} bpm" if facts["mean_bpm"] else "unknown"
     af = f"{duration(facts['af_s'])} in {counted(facts['events']['af'], 'episode')}" if facts["af_s"] else "No episodes"
     v_strip = best(*_V_KINDS) or content.strips.around_beat(VENTRICULAR)
@@ -39,32 +40,14 @@ def tiles(content: Content, facts: dict[str, Any]) -> list[Tile]:
         return Tile(key, title, percent(share), note, group if share else "", strip if share else None, "trends")
 
     return [
-        Tile(
-            "wear",
-            "Wear time",
-            duration(facts["wear_s"]),
-            f"of {duration(facts['recorded_s'])} recorded",
-            section="record",
-        ),
-        Tile(
-            "analysable",
-            "Analysable",
-            duration(facts["analysable_s"]),
-            f"{analysable} of the recording",
-            section="record",
-        ),
+        Tile("wear", "Wear time", wear, f"of {duration(facts['recorded_s'])} recorded", section="record"),
+        Tile("analysable", "Analysable", analysable, f"{share} of the recording", section="record"),
         Tile("mean", "Mean rate", mean, counted(facts["beats"], "beat"), section="trends"),
         _extreme(content, "min_bpm", "Slowest rate", "{value} bpm", "{when}", "rate", "unknown"),
         _extreme(content, "max_bpm", "Fastest rate", "{value} bpm", "{when}", "rate", "unknown"),
         Tile("symptoms", "Symptoms", str(len(symptoms)), matched, "symptom" if symptoms else "", section="diary"),
         burden("v", "V burden", counted(labels["V"], "ventricular beat"), "ventricular", v_strip),
-        burden(
-            "s",
-            "S burden",
-            f"{labels['S']:,} supraventricular",
-            "supraventricular",
-            s_strip,
-        ),
+        burden("s", "S burden", f"{labels['S']:,} supraventricular", "supraventricular", s_strip),
         burden("af", "AF burden", af, "af", best(kinds.AF)),
         _extreme(content, "longest_pause_ms", "Longest pause", "{interval}", "{when}", "pause"),
         _extreme(content, "longest_run", "Longest V run", "{value} beats", "{bpm}{when}", "ventricular"),

@@ -82,21 +82,22 @@ def chart_data(content: Content, families: list[Family]) -> dict[str, Any]:
 def timing(beats: Beats) -> NDArray[np.int64]:
     """Flags beats as the scanner does: against an average of the intervals that were on time.
 
-    Three in a row that are all early or all late mean that the rate has changed, and the average starts again.
+    When none has been for the time of three, the rate has changed, and the average starts again.
     """
     flags = [0] * len(beats)
-    expected = last = in_a_row = 0
+    expected = since_on_time = 0
     for index, interval in enumerate(beats.rr_samples.tolist()):
         if not interval:
             continue
         expected = expected or interval
-        flag = EARLY if interval < _EARLY_BELOW * expected else LATE if interval > _LATE_ABOVE * expected else 0
-        in_a_row = in_a_row + 1 if flag == last else 1
-        flags[index] = last = flag
-        if not flag:
+        if _EARLY_BELOW * expected <= interval <= _LATE_ABOVE * expected:
             expected += _WEIGHT * (interval - expected)
-        elif in_a_row == _RESET_AFTER:
-            expected, in_a_row = interval, 0
+            since_on_time = 0
+            continue
+        flags[index] = EARLY if interval < expected else LATE
+        since_on_time += interval
+        if since_on_time > _RESET_AFTER * expected:
+            expected, since_on_time = interval, 0
     return np.array(flags, np.int64)
 
 

@@ -70,10 +70,6 @@ RANKS = {kind: rank for rank, kind in enumerate(KINDS)}
 ARRHYTHMIAS = tuple(kind for kind in KINDS if RANKS[kind] <= RANKS[kinds.TRIGEMINY])
 
 
-def kind_name(kind: int) -> str:
-    return "symptom" if kind == SYMPTOM else kinds.kind_names()[kind] if kind < kinds.KINDS else f"kind_{kind}"
-
-
 def wording(kind: int) -> Wording:
     """Of an event's kind or a strip's."""
     return KINDS.get(kind) or _STRIP_KINDS.get(kind, _OTHER)

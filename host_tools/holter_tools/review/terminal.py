@@ -9,8 +9,8 @@ from rich.table import Table
 from rich.text import Text
 
 from holter.beats.records import SYMBOLS
+from holter_tools.braille import LABEL_STYLES, plot
 from holter_tools.errors import HolterError
-from holter_tools.link.monitor import LABEL_STYLES, plot
 from holter_tools.report.families import CONTEXT_S
 from holter_tools.report.words import counted
 from holter_tools.review.edits import FORMS, Edit, Target

@@ -19,31 +19,24 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from holter.patient import diary
-from holter.rhythm.events import KINDS, Event, kind_names
+from holter.rhythm.events import KINDS, Event
 from holter.samples import GAP, ZERO
 from holter.storage import episode as stored
 from holter.storage import memory, records
 from holter.storage.codec import LONGEST_BLOCK
 from holter.storage.store import STATE_NAME
 from holter.storage.stream import BLOCK_BYTES
-from holter.study import FASTEST_RUN
 from holter.summary.records import RECORDS, Hour, Record, TenMinutes, TrendHour
 from holter_tools.study import timeline
 from holter_tools.study.clock import Anchor, WallClock
 from holter_tools.study.decoding import decode_samples
 from holter_tools.study.files import File, Found, StudyFiles
-from holter_tools.study.model import Episode, Study
+from holter_tools.study.model import Episode, Study, kind_name
 from holter_tools.study.signal import Piece, Samples, Signal
 
 _Decoded = TypeVar("_Decoded")
 _CARD_LAG_S = 30  # a card is written this often at least, and it holds a copy of the events
 _BLOCKS_IN_A_PIECE = 8  # so a strip costs little more decoding than it needs, and a card's index stays small
-REASONS = {
-    **dict(enumerate(kind_names())),
-    stored.SYMPTOM: "symptom",
-    stored.FAMILY_EXAMPLE: "family_example",
-    FASTEST_RUN: "fastest_run",
-}
 
 
 def load_study(folder: str | PathLike[str]) -> Study:
@@ -186,7 +179,7 @@ class _Loader:
                 interviews[entry.time, bool(entry.cause)].append(entry)
         episodes = []
         for item in self._decode(records.EPISODE, stored.Episode.unpack):
-            reason = REASONS.get(item.kind, f"kind_{item.kind}")
+            reason = kind_name(item.kind)
             answers = () if item.kind == stored.FAMILY_EXAMPLE else interviews[item.time, item.kind != stored.SYMPTOM]
             episodes.append(
                 Episode(

@@ -10,10 +10,24 @@ from numpy.typing import NDArray
 
 from holter.beats.records import GOOD
 from holter.patient.diary import Entry
-from holter.rhythm.events import Event
+from holter.rhythm.events import Event, kind_names
+from holter.storage.episode import FAMILY_EXAMPLE, SYMPTOM
+from holter.study import FASTEST_RUN
 from holter.summary.records import Hour, TenMinutes, TrendHour
 from holter_tools.study.clock import WallClock
 from holter_tools.study.signal import Signal
+
+_KIND_NAMES = {
+    **dict(enumerate(kind_names())),
+    SYMPTOM: "symptom",
+    FAMILY_EXAMPLE: "family_example",
+    FASTEST_RUN: "fastest_run",
+}
+
+
+def kind_name(kind: int) -> str:
+    """Of an event or an episode."""
+    return _KIND_NAMES.get(kind, f"kind_{kind}")
 
 
 class Span(NamedTuple):

@@ -58,3 +58,8 @@ class Signal:
         return np.where(
             samples & (GAP | LEAD_OFF), np.nan, ((samples & LEVEL_MASK) - ZERO) * (MICROVOLTS_PER_COUNT / 1000)
         )
+
+
+def runs_of(flags: NDArray[np.bool_]) -> list[list[int]]:
+    """The start and stop of each run of true values."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()

@@ -2,9 +2,10 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import chain
 from operator import attrgetter
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from holter.rhythm.af import AfDetector
 from holter.rhythm.alarms import AlarmProcessor
 from holter.rhythm.events import ONGOING, Event
 from holter.rhythm.rules import Rhythm
-from holter.settings import Settings, names
+from holter.settings import SettingError, Settings, names
 from holter.summary.histograms import Histograms
 from holter.summary.records import Hour, Record, TenMinutes
 from holter.summary.summariser import Summariser
@@ -32,11 +33,12 @@ _time = attrgetter("time")
 
 
 def settings_at(study: Study, time: int) -> Settings:
+    """A setting or a value that only a later firmware knows is passed over."""
+    stored: dict[str, Any] = next((stored for since, stored in reversed(study.settings) if since <= time), {})
     settings = Settings()
-    for since, stored in study.settings:
-        if since <= time:
-            settings = Settings()
-            settings.update(stored["settings"])
+    for name, value in stored.get("settings", {}).items():
+        with suppress(SettingError):
+            settings.set(name, value)
     return settings
 
 

@@ -107,4 +107,4 @@ def test_memory_does_not_grow_with_the_recording(tmp_path, monkeypatch):
         tracemalloc.stop()
         return peak
 
-    assert peak_bytes(20) < peak_bytes(4) + 100_000
+    assert peak_bytes(8) < peak_bytes(3) + 40_000

@@ -84,7 +84,7 @@ def test_settings_are_changed_listed_and_put_back(bench, holter):
     listed = json.loads(holter("config", "--json"))
     assert (listed["mains_hz"], listed["couplet.priority"], "couplet.severity" in listed) == (50, 7, False)
     assert "couplet.severity" in holter("config", "--all")
-    assert "default 60" in holter("config", "mains_hz")
+    assert "The hum to filter out (one of 50, 60; default 60)" in holter("config", "mains_hz")
     holter("config", "mains_hz=default")
     assert bench.recorder.settings.mains_hz == 60
 

@@ -71,7 +71,7 @@ def test_a_tall_signal_gets_a_tall_row_and_not_a_smaller_scale():
     assert row.baseline_mm - paper.LABEL_MM == 30
 
 
-def test_beats_are_early_or_late_until_three_show_that_the_rate_has_changed():
-    intervals = [300] * 5 + [230, 370] + [300, 245] + [200] * 5
+def test_beats_are_early_or_late_until_the_time_of_three_has_passed_with_none_on_time():
+    intervals = [300] * 5 + [230, 370] + [300, 245] + [200] * 7
     flags = timing(Beats.of(np.cumsum([0, *intervals]))).tolist()
-    assert flags == [0] * 6 + [EARLY, LATE, 0, 0] + [EARLY] * 3 + [0, 0]
+    assert flags == [0] * 6 + [EARLY, LATE, 0, 0] + [EARLY] * 5 + [0, 0]

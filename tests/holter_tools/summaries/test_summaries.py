@@ -7,10 +7,10 @@ from holter.rhythm import events as kinds
 from holter.rhythm.events import ONGOING, Event
 from holter.summary.records import UNKNOWN
 from holter_tools.errors import HolterError
-from holter_tools.study import Span, load_study
+from holter_tools.study import Span, Study, load_study
 from holter_tools.summaries import gather
 from holter_tools.summaries.events import EventIndex
-from holter_tools.summaries.replay import Replay
+from holter_tools.summaries.replay import Replay, settings_at
 from holter_tools.summaries.trends import whole_trends
 from tests.support import eventful
 
@@ -77,3 +77,8 @@ def test_a_condition_with_no_recorded_end_lasts_to_the_next_power_cut():
     index = EventIndex([first, ended, Event(kinds.AF, 60, 50, ONGOING)], breaks=(100, 900))
     assert [event.start for event in index.during(kinds.AF, 0, 90)] == [5, 50]
     assert index.during(kinds.AF, 21, 49) == index.during(kinds.AF, 101, 900) == []
+
+
+def test_settings_that_only_a_later_firmware_knows_are_passed_over():
+    stored = {"version": 1, "settings": {"new_limit": 3, "method": "newer", "pause_ms": 3000}}
+    assert settings_at(Study(settings=((0, stored),)), 0).changes() == {"pause_ms": 3000}

@@ -1,6 +1,5 @@
-"""Draws the live trace in a terminal, in Braille characters of two by four dots."""
+"""The live trace, with its beat labels, the rate and advice on the electrodes."""
 
-import math
 from collections import deque
 
 from rich.console import Console, ConsoleOptions, RenderResult
@@ -8,15 +7,13 @@ from rich.text import Text
 
 from holter import samples
 from holter.beats.records import SYMBOLS
+from holter_tools.braille import LABEL_STYLES, plot
 from holter_tools.link.client import Glimpse
 
 _SPAN_S = 6  # longer than a beat waits for its label
 _MOST_ROWS = 16
-_DOTS = ((0x01, 0x08), (0x02, 0x10), (0x04, 0x20), (0x40, 0x80))  # by row and column
-_BRAILLE = 0x2800
 _RANGES_MV = (0.5, 1, 2, 3, 5, 10, 21)
 _SMALL_MV = 0.4
-LABEL_STYLES = {"N": "green", "S": "bold yellow", "V": "bold red", "Q": "dim"}
 _STATES = {
     "good": ("leads on", "green"),
     "noise": ("noisy: keep still, and check the electrodes and cables", "yellow"),
@@ -25,7 +22,7 @@ _STATES = {
 }
 
 
-class Monitor:
+class LiveView:
     """A rich renderable. Time that has no signal, or that the line lost, is left blank."""
 
     def __init__(self) -> None:
@@ -80,16 +77,3 @@ class Monitor:
                 if start <= time < start + span:
                     cells[(time - start) * columns // span] = (SYMBOLS[label], LABEL_STYLES[SYMBOLS[label]])
         return Text.assemble(*cells)
-
-
-def plot(points: list[tuple[float, float]], columns: int, rows: int) -> list[str]:
-    """Takes points from (0, 0) at the top left to (1, 1), and joins those that are neighbours."""
-    cells = [[0] * columns for _ in range(rows)]
-    previous_x, previous_y = -math.inf, 0
-    for across, down in points:
-        x, y = int(across * 2 * columns), round(down * (4 * rows - 1))
-        from_y = previous_y if x - previous_x <= 1 else y
-        for dot_y in range(min(y, from_y), max(y, from_y) + 1):
-            cells[dot_y // 4][x // 2] |= _DOTS[dot_y % 4][x % 2]
-        previous_x, previous_y = x, y
-    return ["".join(chr(_BRAILLE + cell) if cell else " " for cell in row) for row in cells]
