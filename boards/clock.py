@@ -16,7 +16,7 @@ from holter.compat import TYPE_CHECKING, const
 if TYPE_CHECKING:
     from typing import Any
 
-_SLEEPS_PER_LOOK = const(3)
+_SLEEPS_PER_LOOK = const(8)
 _WORD = (None,)  # a tuple, unlike bytes, lies where `id` says
 _ROOMY_WORDS = const(62)
 _BATCH = const(16)

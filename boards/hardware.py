@@ -6,6 +6,7 @@ from holter.compat import const
 
 FILE = "/hardware.json"
 CONVERTERS = ("onchip", "ads1015", "ads1115")
+UNLINKED_HEAP_BYTES = const(500_000)  # the least heap for modules that are loaded one by one, which means PSRAM
 
 _VERSION = const(1)
 

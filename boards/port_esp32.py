@@ -23,6 +23,7 @@ _ONE_DAY_MS = const(86_400_000)
 
 class Esp32Board(WiredBoard):
     CPU_HZ = 80_000_000  # any slower, and the timers' source clock falls with it
+    SPARE_TIMER = 1
     LINEAR_UP_TO_MV = 2450  # the on-chip converter's limit
 
     def __init__(self, hardware: Hardware) -> None:

@@ -25,6 +25,9 @@ def create_board() -> WiredBoard:
 
 def run() -> None:
     """Returns when the recorder is told to leave, or was skipped. After a crash it restarts the board."""
+    if __name__ == "boards.start" and gc.mem_free() < hardware.UNLINKED_HEAP_BYTES:
+        print("This board has too little RAM for MicroHolter unless it is linked. Install it with `holter flash`.")
+        return
     if _compiler_check(shorts(2), 1) != 1:
         print("This MicroPython miscompiles MicroHolter's source. Install it with `holter flash` instead.")
         return

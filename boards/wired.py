@@ -9,13 +9,14 @@ from boards.console import Console
 from boards.hardware import Hardware
 from holter.board import Board, Files
 from holter.compat import TYPE_CHECKING, const
+from holter.patient import buttons
 from holter.sampling.front_end import FrontEnd
 from holter.sampling.sampler import Sampler
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
-_BUTTONS = ("symptom", "up", "down", "select", "back")
 _OLED_ADDRESS = const(0x3C)
 _I2C_HZ = const(400_000)
 _CARD_HZ = const(8_000_000)
@@ -27,6 +28,7 @@ class WiredBoard(Board):
 
     CPU_HZ: int
     LARGE_OBJECTS_FROM = 0  # an address in the heap; 0 where the heap grows as it is needed
+    SPARE_TIMER: int  # the id of one that the sampler does not use
     ECG: int  # for the on-chip converter
     ADS_I2C: tuple[int, int, int]  # SDA, SCL; for an ADS1x15
     LEAD_OFF: tuple[int, ...]
@@ -48,13 +50,14 @@ class WiredBoard(Board):
         sampler = self._on_chip(front_end) if hardware.adc == "onchip" else self._ads1x15(front_end, hardware.adc)
         super().__init__(hardware.board, self.clock, sampler, Files())
         self.display = _find_display(_i2c(self.DISPLAY_I2C))
-        fitted = _BUTTONS if self.display else _BUTTONS[:1]  # the others only work the display
+        fitted = buttons.NAMES if self.display else buttons.NAMES[:1]  # the others only work the display
         self.buttons = {name: _button(number) for name, number in zip(fitted, self.BUTTONS)}
         self.leds = {name: _output(number) for name, number in zip(("status", "alarm"), self.LEDS)}
         self.buzzer = _output(self.BUZZER)
         self._usb_power = Pin(self.USB_POWER, Pin.IN)
         self._console = Console()
         self._watchdog: machine.WDT | None = None
+        self._spare_timer: machine.Timer | None = None
 
     def set_baud(self, baud: int) -> None:
         bus, tx, rx = self.UART
@@ -88,6 +91,13 @@ class WiredBoard(Board):
     def feed_watchdog(self) -> None:
         if self._watchdog:
             self._watchdog.feed()
+
+    def call_regularly(self, action: "Callable[[], None] | None") -> None:
+        self._spare_timer = self._spare_timer or machine.Timer(self.SPARE_TIMER)
+        if action:
+            self._spare_timer.init(freq=2, callback=lambda _: action())
+        else:
+            self._spare_timer.deinit()
 
     def release(self) -> None:
         self.sampler.stop()

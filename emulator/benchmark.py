@@ -40,6 +40,7 @@ def by_stage(profile: measure.Profile) -> Counter[str]:
 @click.option("--seconds", type=click.IntRange(5), default=300, show_default=True, help="Of ECG, after a warm-up.")
 @click.option("--peaks/--no-peaks", default=True, help="Look for the heap's peaks too, in a second run.")
 @click.option("--bytecode/--no-bytecode", default=True, help="Compare with the kernels run as plain bytecode.")
+@click.option("--in-heap", is_flag=True, help="Leave the code in the heap, as a board without an RP2040 must.")
 @click.option("--functions", type=click.IntRange(0), default=0, help="List this many of the costliest functions.")
 def main(
     image: str | None,
@@ -48,6 +49,7 @@ def main(
     seconds: int,
     peaks: bool,
     bytecode: bool,
+    in_heap: bool,
     functions: int,
 ) -> None:
     """Measure the whole firmware while it records on an emulated Pico. IMAGE is a stock MicroPython .uf2 file."""
@@ -55,15 +57,13 @@ def main(
     if reason := why_unavailable(image):
         click.echo(f"Skipped: the benchmark {reason}")
         return
-    usual = Path(os.environ.get("HOLTER_ECG_DATA") or "data", "mitdb", "208.hea")
-    record = record or (usual if usual.exists() else None)
-    length_s = measure.WARM_UP_S + seconds + 60
-    codes = signals.of_recording(record, length_s) if record else signals.of_built_in_patient(length_s)
-    click.echo(f"{seconds} s of {record.stem if record else 'a synthetic patient'}")
+    length_s = measure.WARM_UP_S + seconds + 120
+    title, codes = (record.stem, signals.of_recording(record, length_s)) if record else signals.usual(length_s)
+    click.echo(f"{seconds} s of {title}")
 
     for name in methods.NAMES if "all" in names else names:
         with Pico(Path(str(image))) as pico:
-            rig = measure.Rig(pico, measure.recipe(name), name, codes)
+            rig = measure.Rig(pico, measure.recipe(name, in_heap=in_heap), name, codes)
             show(name, rig.profile(seconds), functions)
             if peaks:
                 found = ", ".join(f"{_kb(peak)} with {task}" for task, peak in rig.heap_peaks().items())

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+from littlefs import LittleFS
+
 from boards.hardware import Hardware
 from emulator.pico import SYMPTOM_PIN, Pico
 from emulator.signals import RATE, Codes
@@ -18,8 +20,8 @@ from holter.settings import Settings
 from holter.storage.header import Header, new_id
 from holter.storage.records import FOLDER
 from holter.storage.store import Store
-from holter_tools.install.build import Recipe
-from holter_tools.install.linker import Linked
+from holter_tools.install.build import LIBRARY, Recipe, compile_module
+from holter_tools.install.linker import IN_PLACE, Linked
 from holter_tools.install.sources import BoardFile
 from holter_tools.link.client import connect
 from holter_tools.link.download import download
@@ -29,6 +31,7 @@ WARM_UP_S = 10
 PATIENCE_S = 600  # of the host, for an emulator that may run well behind real time
 COLLECTOR = "garbage collector"
 
+_FULL_BUFFERS_S = 57
 _SAMPLE_HEAP_EVERY = 4_000_000  # cycles
 _FUNCTIONS = """
 import sys
@@ -38,7 +41,7 @@ for name, module in sys.modules.items():
             address = id(member)
             if type(member).__name__ in ('property', 'staticmethod'):
                 address = __import__('machine').mem32[address + 4]
-            print(address, outer + '.' + inner if inner else outer)
+            print(address, name + ':' + outer + ('.' + inner if inner else ''))
 """
 _LANDMARKS = """
 import gc, micropython
@@ -63,13 +66,20 @@ class _AsBytecode(Recipe):
     @cached_property
     def linked(self) -> Linked:
         linked = super().linked
-        sources = {name: source.replace("@micropython.viper\n", "") for name, source in linked.sources.items()}
+        sources = {name: source.replace("    @micropython.viper\n", "") for name, source in linked.sources.items()}
         return replace(linked, sources=sources)
 
 
-def recipe(method: str = methods.DEFAULT, as_bytecode: bool = False) -> Recipe:
+class _InHeap(Recipe):
+    def files(self, architecture: str) -> dict[str, bytes]:
+        idle = compile_module(IN_PLACE, b"def run_from_flash(function, path): pass", architecture)
+        return super().files(architecture) | {f"{LIBRARY}/{IN_PLACE}.mpy": idle}
+
+
+def recipe(method: str = methods.DEFAULT, as_bytecode: bool = False, in_heap: bool = False) -> Recipe:
     board = BoardFile.find(str(Path(__file__).with_name("fast_pico.py")) if as_bytecode else "pico")
-    return (_AsBytecode if as_bytecode else Recipe)(board, Hardware(board.name), list({methods.DEFAULT, method}))
+    kind = _AsBytecode if as_bytecode else _InHeap if in_heap else Recipe
+    return kind(board, Hardware(board.name), list({methods.DEFAULT, method}))
 
 
 def begun_study(method: str = methods.DEFAULT) -> dict[str, bytes]:
@@ -83,14 +93,13 @@ def begun_study(method: str = methods.DEFAULT) -> dict[str, bytes]:
     return files | {f"/{SETTINGS_FILE}": settings.pack()}
 
 
-def stored_study(pico: Pico, folder: Path) -> Study:
-    """Cuts the power, and reads the study straight from the flash chip."""
-    (folder / FOLDER).mkdir()
-    with pico.files() as files:
+def study_in(files: LittleFS) -> Study:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, FOLDER).mkdir()
         for name in files.listdir(FOLDER):
             with files.open(f"{FOLDER}/{name}", "rb") as file:
-                (folder / FOLDER / name).write_bytes(file.read())
-    return load_study(folder)
+                Path(folder, FOLDER, name).write_bytes(file.read())
+        return load_study(Path(folder))
 
 
 def lost_samples(study: Study) -> int:
@@ -121,18 +130,18 @@ class Rig:
         profile = pico.ask("stopProfile")
         with pico.repl() as repl:
             repl.leave_recorder()
-            names = dict(line.split() for line in repl.run(_FUNCTIONS).splitlines())
+            names = [line.split() for line in repl.run(_FUNCTIONS).splitlines()]
         played_s = profile["played"] - began["played"]
         cycles: Counter[str] = Counter()
         calls: Counter[str] = Counter()
-        known = {address: self._origins[name] for address, name in names.items() if name in self._origins}
+        known = {address: self._origins[name] for address, name in names if name in self._origins}
         known |= {"collector": COLLECTOR, "0": "holter.recorder:Recorder.run"}  # 0 was running when the profile began
         for address, totals in profile["functions"].items():
             name = known.get(address) or known.get(str(totals["caller"]), "other")
             cycles[name] += totals["cycles"] / played_s
             calls[name] += totals["calls"] / played_s if address in known else 0
-        with tempfile.TemporaryDirectory() as folder:
-            study = stored_study(pico, Path(folder))
+        with pico.files() as files:
+            study = study_in(files)
         if study.faults or profile["resets"] or study.length < seconds * RATE:
             raise RuntimeError(
                 f"the recorder failed: {study.faults}, {profile['resets']} resets, {study.length} samples"
@@ -140,15 +149,19 @@ class Rig:
         return Profile(cycles, calls, profile["liveHeap"], lost_samples(study))
 
     def heap_peaks(self) -> dict[str, int]:
-        """The most bytes in use at each task, sampled from outside in the middle of whatever is running."""
+        """The most bytes in use at each task, sampled from outside in the middle of whatever is running.
+
+        The tasks come when the buffers are fullest: a minute in, while a symptom's strip is being gathered.
+        """
         pico = self._pico
         pico.restart(self._flash)
         pico.boot()
+        pico.play_to(_FULL_BUFFERS_S)
         tasks: dict[str, Callable[[], object]] = {
-            "recording": lambda: pico.play_to(WARM_UP_S),
-            "a symptom": lambda: pico.press(SYMPTOM_PIN, then_play_s=3),
+            "recording": lambda: pico.play(3),
+            "a symptom": lambda: pico.press(SYMPTOM_PIN, then_play_s=12),
             "a download": self._download,
-            "mpremote": lambda: pico.mpremote("ls"),
+            "mpremote": lambda: pico.mpremote("ls", "records"),
         }
         peaks = {}
         for name, task in tasks.items():

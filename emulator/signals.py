@@ -1,5 +1,6 @@
 """Signals as the Pico's converter sees them, behind the model of the AD8232."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,14 @@ from holter_tools.simulator.patient import Patient
 
 RATE = 360
 Codes = NDArray[np.int16]
+
+
+def usual(seconds: int) -> tuple[str, Codes]:
+    """Its name, and MIT-BIH 208 if that is at hand."""
+    path = Path(os.environ.get("HOLTER_ECG_DATA") or "data", "mitdb", "208.hea")
+    return (
+        ("208", of_recording(path, seconds)) if path.exists() else ("a synthetic patient", of_built_in_patient(seconds))
+    )
 
 
 def of_recording(path: Path, seconds: int) -> Codes:

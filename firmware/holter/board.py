@@ -90,6 +90,9 @@ class Board:
     def feed_watchdog(self) -> None:
         pass
 
+    def call_regularly(self, action: "Callable[[], None] | None") -> None:
+        """Interrupts whatever Python code is running twice a second, to call `action`. None puts an end to it."""
+
     def repl_globals(self) -> "dict[str, Any]":
         """A fresh namespace for the commands that mpremote sends."""
         return {"__name__": "__main__"}

@@ -38,7 +38,7 @@ def const(value: int) -> int:
 
 
 class micropython:
-    """Stands in for the code emitters. A host may replace `viper` to compile or to check the kernels."""
+    """Stands in for the code emitter. A host may replace `viper` to compile or to check the kernels."""
 
     kernels: "list[Any]" = []
 
@@ -46,10 +46,6 @@ class micropython:
     def viper(kernel: "_Function") -> "_Function":
         micropython.kernels.append(kernel)
         return kernel
-
-    @staticmethod
-    def native(function: "_Function") -> "_Function":
-        return function
 
 
 def shorts(count: int, value: int = 0) -> Ints:

@@ -14,27 +14,35 @@ if TYPE_CHECKING:
     from holter.recorder import Recorder
 
 
+def condition(recorder: "Recorder") -> "dict[str, Any]":
+    """The part of the status that needs no look at the flash."""
+    monitor = recorder.monitor
+    return {
+        "rate": monitor.rate,
+        "heart_rate": monitor.analysis.heart_rate,
+        "quality": QUALITY_NAMES[monitor.analysis.quality],
+        "usb_powered": recorder.board.usb_powered(),
+    }
+
+
 def status(recorder: "Recorder") -> "dict[str, Any]":
     store, study, battery = recorder.storage, recorder.monitor.study, recorder.battery
     header = store.header
     answer: dict[str, Any] = store.status()
+    answer.update(condition(recorder))
     answer.update(
         recording=study is not None,
         study=header.study_id if header else "",
         patient_id=header.patient_id if header else "",
         time=store.time if header else 0,
-        rate=recorder.monitor.rate,
         study_rate=header.rate if header else 0,
         downloaded=store.downloaded,
         problem=store.problem,
         clock_set=study is not None and study.clock_s >= 0,
         alarm=study.alarm_title if study else "",
         beats=study.beats if study else beats_in(store.last_state()),
-        heart_rate=recorder.monitor.analysis.heart_rate,
-        quality=QUALITY_NAMES[recorder.monitor.analysis.quality],
         battery_mv=battery.millivolts,
         battery_percent=battery.percent,
-        usb_powered=recorder.board.usb_powered(),
         errors=recorder.faults.count,
         last_error=recorder.faults.last,
         board=recorder.board.name,

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from holter.faults import Faults
-    from holter.patient.interface import Patient
+    from holter.patient.interface import Interface
     from holter.settings import Settings
     from holter.storage.store import Store
 
@@ -29,7 +29,7 @@ class Monitor:
         self._faults = faults
         self._new_analysis(first_family)
 
-    def record(self, store: "Store", patient: "Patient", state: dict[str, bytes]) -> None:
+    def record(self, store: "Store", patient: "Interface", state: dict[str, bytes]) -> None:
         """Goes on from the checkpoint `state`. If that cannot be read, the counts that it held begin again."""
         self._store = store
         arguments = (store, self._settings, patient, self.rate)
@@ -52,7 +52,7 @@ class Monitor:
             self._faults.note("analysis", error)
             self.renew_analysis()
             return []
-        if self.study:
+        if self.study and (found or self.time % self.rate == 0):  # the mere passing of time is told once a second
             try:
                 self.study.take(found, self.analysis.settled)
             except Exception as error:

@@ -1,11 +1,11 @@
 """The one loop, which wires the stages together. docs/architecture.md says what may run in which context."""
 
 from holter.battery import Battery
-from holter.compat import TYPE_CHECKING, const
+from holter.compat import TYPE_CHECKING, Ints, const
 from holter.faults import Faults
 from holter.link.server import Link
 from holter.monitor import Monitor
-from holter.patient.interface import Patient
+from holter.patient.interface import Interface
 from holter.samples import FRAMES_PER_SECOND
 from holter.settings import Settings
 from holter.storage.header import Header, new_id
@@ -25,8 +25,10 @@ _IDLE_MS = const(63)  # four passes to a frame, which is enough to catch a tap o
 _ATTENTIVE_MS = const(20)  # while the wearer is being shown something, or a write waits for its moment
 _SERVING_MS = const(2)
 
+_FOREVER = const(0x3FFFFFFF)
 _WATCHDOG_MS = const(8000)
 _FRAMES_PER_PASS = const(12)  # more than a sampler holds; any after them are gaps, and can wait their turn
+_MOST_SET_ASIDE = const(120)  # frames: 30 s, in 27 KB
 _POWER_S = const(4)  # between looks at the battery
 _SELF_START_S = const(30)  # of heartbeat with no host, after which an empty recorder begins a study
 _LONGEST_STUDY_S = const(30 * 86400)  # the sample count stays a small integer for 34 days
@@ -44,11 +46,12 @@ class Recorder:
         self.settings = self.faults.attempt("settings", self._load_settings) or Settings()
         board.set_baud(self.settings.baud)
         self.storage = Store(board.files, board.mount_card)
-        self.patient = Patient(board, self.settings, self._last_hour)
+        self.patient = Interface(board, self.settings, self._last_hour)
         self.patient.on_error = lambda error: self.faults.note("display", error)
         self.link = Link(board, self)
         self._uptime_s = self._beating_s = self._frames = self._passed_at = 0
         self._writing = False  # storage has work to do
+        self._set_aside: list[Ints] = []  # frames that were fetched while the loop could not run
         self._resume()
         board.start_watchdog(_WATCHDOG_MS)
         board.files.on_progress = board.feed_watchdog
@@ -57,7 +60,10 @@ class Recorder:
         """Returns after `exit`."""
         sleep_ms = self.board.clock.sleep_ms
         while self.running:
-            sleep_ms(self.step())
+            duration_ms = self.step()
+            sleep_ms(duration_ms)
+            if duration_ms == _IDLE_MS and not self.link.is_awake:
+                self._doze(self._frame_in_ms - _IDLE_MS)
 
     def step(self) -> int:
         """One pass of the loop. Returns how many milliseconds to sleep."""
@@ -100,12 +106,23 @@ class Recorder:
                 self.faults.note("storage", error)
         return elapsed_ms
 
+    def set_frames_aside(self) -> None:
+        """Empties the sampler for a while when other code holds the loop up. It may interrupt that code anywhere."""
+        while len(self._set_aside) < _MOST_SET_ASIDE and (frame := self.board.sampler.read()):
+            self._set_aside.append(frame[:])
+            self.board.feed_watchdog()
+
     # What a host can ask for. A ValueError is a refusal, worded for the user.
 
     def status(self) -> "dict[str, Any]":
         from holter import control
 
         return control.status(self)
+
+    def condition(self) -> "dict[str, Any]":
+        from holter import control
+
+        return control.condition(self)
 
     def configure(self, changes: "dict[str, Any]") -> None:
         from holter import control
@@ -135,14 +152,19 @@ class Recorder:
             raise ValueError("no study is running, so there is no clock to set")
         self.monitor.study.set_clock(wall_s, utc_offset_min)
 
-    def flush(self) -> None:
-        """Commits all that has been found so far. Analysis goes on between the writes."""
+    def flush(self, patience_ms: int = _FOREVER) -> bool:
+        """Commits all that has been found so far, as `await_writes` does."""
         if self.monitor.study:
             self.storage.checkpoint(self.monitor.state(with_trends=True))
             self._writing = True
-            while self._writing and self.battery.safe:
-                self.board.clock.sleep_ms(_ATTENTIVE_MS if self.board.sampler.stalls else 0)  # it tidies the heap too
-                self.keep_up()
+        return self.await_writes(patience_ms)
+
+    def await_writes(self, patience_ms: int) -> bool:
+        """Returns whether they were done in time. Analysis goes on between them."""
+        while self._writing and self.battery.safe and patience_ms > 0:
+            self.board.clock.sleep_ms(_ATTENTIVE_MS if self.board.sampler.stalls else 0)  # it tidies the heap too
+            patience_ms -= self.keep_up()
+        return not self._writing
 
     def exit(self) -> None:
         """Leaves the board to the REPL. A study resumes at the next boot."""
@@ -153,10 +175,16 @@ class Recorder:
 
     # The loop's own work.
 
+    def _doze(self, left_ms: int) -> None:
+        """Stands in for the passes before the next frame, for as long as no button gives them anything to do."""
+        while left_ms > 0 and not self.patient.buttons.any_down():
+            self.board.clock.sleep_ms(left_ms if left_ms < _IDLE_MS else _IDLE_MS)
+            left_ms -= _IDLE_MS
+
     def _take_frames(self) -> None:
         sampler = self.board.sampler
-        for _ in range(_FRAMES_PER_PASS):
-            frame = sampler.read()
+        for _ in range(_FRAMES_PER_PASS + len(self._set_aside)):
+            frame = self._set_aside.pop(0) if self._set_aside else sampler.read()
             if frame is None:
                 self._frame_in_ms = sampler.wait_ms() + 1
                 break
@@ -170,7 +198,7 @@ class Recorder:
                 self._frames = 0
                 self.faults.attempt("recorder", self._each_second)
             self._frame_in_ms = sampler.wait_ms()
-            if self._frame_in_ms:
+            if self._frame_in_ms and not self._set_aside:
                 break
         try:
             self._writing = self.monitor.study is not None and self.storage.busy
@@ -249,6 +277,7 @@ class Recorder:
         self._passed_at = self.board.clock.ticks_ms()
         self._frame_in_ms = 0
         self._writing = False
+        self._set_aside.clear()
 
     def _put_away(self, is_end: bool = False) -> None:
         """Saves the study, if there is one and the battery allows. Unless this is its end, it can be resumed."""

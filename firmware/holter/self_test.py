@@ -59,6 +59,17 @@ def try_method(name: str) -> "list[Any]":
     return found
 
 
+def room_kb(most_kb: int) -> int:
+    """How much more the heap can take. `gc.mem_free` does not know all that an ESP32's heap can grow into."""
+    taken: list[bytes | None] = [None] * most_kb
+    for count in range(most_kb):
+        try:
+            taken[count] = bytes(1000)
+        except MemoryError:
+            return count
+    return most_kb
+
+
 def _can_write(board: "Board") -> bool:
     pattern = bytes(range(256)) * 4
     with board.files.open(_SCRATCH_FILE, "wb") as file:

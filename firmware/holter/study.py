@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Any
 
-    from holter.patient.interface import Patient
+    from holter.patient.interface import Interface
     from holter.rhythm.alarms import Alarm
     from holter.settings import Settings
     from holter.storage.store import Store
@@ -29,7 +29,7 @@ _SLOWEST_BPM = const(1000)  # less a rate, it makes the slowest the greatest
 
 class Study:
     def __init__(
-        self, store: "Store", settings: "Settings", patient: "Patient", rate: int, state: dict[str, bytes]
+        self, store: "Store", settings: "Settings", patient: "Interface", rate: int, state: dict[str, bytes]
     ) -> None:
         """`state` is the checkpoint that the study resumes from, and is empty for a new one."""
         saved = state.get("summary")

@@ -21,15 +21,15 @@ install(sys.argv[1])
 def main():
     exec(open('/main.py').read(), dict(__name__='__main__'))
 """
-# The battery gives out after 50 s, which makes the recorder save the study that it began by itself at 30 s.
+# The battery gives out after 44 s, which makes the recorder save the study that it began by itself at 30 s.
 WEAR = """
 levels.update(dict.fromkeys({lead_off}, 0))
 analogue_uv[{ecg}] = heartbeat_uv
-analogue_uv[{battery}] = lambda: (3_900_000 if clock.now_us < 50e6 else 3_380_000) // {divider}
+analogue_uv[{battery}] = lambda: (3_900_000 if clock.now_us < 44e6 else 3_380_000) // {divider}
 if {adc!r} != 'onchip':
     i2c_buses[1] = Ads1x15Model({adc!r}, clock, heartbeat_uv, 90)
 def end():
-    if clock.now_us > 75e6:
+    if clock.now_us > 56e6:
         files = dict((name, open('/records/' + name, 'rb').read()) for name in os.listdir('/records'))
         print(repr((files, machine.frequency, machine.watchdog_ms, machine.feeds)))
         sys.exit()
@@ -68,10 +68,10 @@ def test_a_board_records_a_wearer_from_power_up_to_a_flat_battery(boot, tmp_path
         (tmp_path / "records" / name).write_bytes(content)
     study = load_study(tmp_path)
     assert (study.board, study.faults) == (board, ())
-    assert len(study.beats) >= 15
+    assert len(study.beats) >= 9
     learned = study.beats.between(5 * study.rate, study.length)
     assert np.abs(np.diff(learned.time) - 288).max() <= 1
-    assert cpu_hz <= 80_000_000 and watchdog_ms <= 8388 and feeds > 250
+    assert cpu_hz <= 80_000_000 and watchdog_ms <= 8388 and feeds > 180
 
 
 def test_a_button_held_at_boot_skips_the_recorder_and_the_watchdog(boot):

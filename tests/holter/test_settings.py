@@ -81,7 +81,7 @@ def test_damaged_settings_give_a_clear_error(data):
 
 
 def test_the_manual_lists_every_setting_with_its_range_and_every_kind_of_event():
-    manual = (ROOT / "docs" / "rhythms.md").read_text()
+    manual = "".join((ROOT / "docs" / page).read_text() for page in ("rhythms.md", "settings.md"))
     settings = Settings()
     for name in names():
         if "." not in name:

@@ -64,8 +64,7 @@ class RawRepl:
         shell = self._shell = self._shell or Shell(self._line, self._board, self._recorder)
         if self._new_session:
             self._new_session = False
-            # Where each write waits for its moment between beats, a commit can outlast mpremote's patience.
-            shell.should_commit = not self._board.sampler.stalls
+            shell.should_commit = True
         shell.write(b"OK")
         if len(code) > _LONGEST_CODE:
             error = "MemoryError: at most %d bytes of code can run beside the recorder\n" % _LONGEST_CODE

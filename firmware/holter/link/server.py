@@ -16,12 +16,12 @@ class Link:
         self._recorder = recorder
         self._streams = [stream for stream in (board.uart, board.console) if stream is not None]
         self._lines: list[Line] = []
-        self._awake = False
+        self.is_awake = False  # a host was there a moment ago
         self.busy = False  # the next step should come at once
         self.watching = False  # someone wants `feed` to be called
 
     def step(self, elapsed_ms: int) -> None:
-        if not self._awake:
+        if not self.is_awake:
             for stream in self._streams:
                 if stream.any():
                     break
@@ -40,7 +40,7 @@ class Link:
             awake |= line.step(elapsed_ms)
             busy |= line.busy
             watching |= line.watch_ms > 0
-        self._awake, self.busy, self.watching = awake, busy, watching
+        self.is_awake, self.busy, self.watching = awake, busy, watching
 
     def feed(self, frame: Ints, time: int, records: "Iterable[Any]") -> None:
         """Passes a frame that begins at `time`, and the beats among the records, to whoever is watching."""

@@ -62,8 +62,7 @@ class Service:
         return self._recorder.status()
 
     def _do_live(self, request: "dict[str, Any]") -> "dict[str, Any]":
-        status = self._recorder.status()
-        return {name: status[name] for name in ("rate", "heart_rate", "quality", "usb_powered")}
+        return self._recorder.condition()
 
     def _do_start(self, request: "dict[str, Any]") -> None:
         patient_id = argument(request, "patient_id", str)

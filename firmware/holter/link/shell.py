@@ -1,4 +1,7 @@
-"""Runs mpremote's commands. Whenever one prints or sleeps, the recorder gets a turn and Ctrl-C is heeded."""
+"""Runs mpremote's commands.
+
+Whenever one prints or sleeps, the recorder gets a turn and Ctrl-C is heeded. In between, a timer sets its frames aside.
+"""
 
 import errno
 import io
@@ -8,6 +11,7 @@ from holter.compat import ON_MICROPYTHON, TYPE_CHECKING, const
 from holter.storage.records import FOLDER
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from holter.board import Board
@@ -15,37 +19,47 @@ if TYPE_CHECKING:
 
 _NAP_MS = const(20)
 _PATIENCE_MS = const(2000)  # for a host that has stopped reading
+_COMMIT_MS = const(6000)  # in each command, since mpremote gives up after 10 s of silence
 
 
 class Shell:
     def __init__(self, line: "Line", board: "Board", recorder: "Any") -> None:
         self._line = line
+        self._board = board
         self._clock = board.clock
         self._recorder = recorder
         self._names = board.repl_globals()
         # The board's own, which are not this module's when the board is simulated.
-        self._modules, self._time, self._open = eval("__import__('sys').modules, __import__('time'), open", self._names)
+        self._modules, self._open = eval("__import__('sys').modules, open", self._names)
+        self._originals = eval("{name: __import__(name) for name in ('os', 'time')}", self._names)
         self._names.update(print=self._print, open=self._open_file, leave_recorder=self._leave)
-        self._unheard = False
+        self._stand_ins = {
+            "os": _Module(self._originals["os"], remove=self._remove, unlink=self._remove, rename=self._rename),
+            "time": _Module(self._originals["time"], sleep=self._sleep, sleep_ms=self._sleep_ms),
+        }
+        self._unheard = self._is_committing = self._is_holding_up = False
         self.should_commit = False  # before a command first names the study, so that a copy of it is up to date
         self.leaving = False
 
     def run(self, code: bytearray) -> str:
         """Returns the error that the code raised, as a traceback."""
         self._recorder.storage.hold()
-        self._modules["time"] = _Time(self._time, self)
+        self._modules.update(self._stand_ins)
         try:
             text = str(code, "utf-8")
-            if self.should_commit and FOLDER in text:
-                self.should_commit = False
-                self._recorder.flush()
+            if FOLDER in text:
+                self._commit()
+            self._is_holding_up = True
+            self._board.call_regularly(self._on_timer)
             exec(text, self._names)
         except SystemExit:
             pass
         except (Exception, KeyboardInterrupt) as error:
             return _describe(error)
         finally:
-            self._modules["time"] = self._time
+            self._is_holding_up = False
+            self._board.call_regularly(None)
+            self._modules.update(self._originals)
             if ON_MICROPYTHON:
                 __import__("micropython").kbd_intr(-1)  # `mpremote mount` turns Ctrl-C back on
         return ""
@@ -63,11 +77,14 @@ class Shell:
                 line.unsent = b""
                 self._unheard = True
             else:
-                self._recorder.keep_up()
+                self._take_turn(self._recorder.keep_up)
                 self._clock.sleep_ms(2)
                 waited_ms += 2
 
-    def sleep_ms(self, duration_ms: int) -> None:
+    def _sleep(self, duration_s: "Any") -> None:
+        self._sleep_ms(int(duration_s * 1000))
+
+    def _sleep_ms(self, duration_ms: int) -> None:
         clock = self._clock
         while True:
             began = clock.ticks_ms()
@@ -77,8 +94,28 @@ class Shell:
             clock.sleep_ms(min(duration_ms, _NAP_MS))
             duration_ms -= max(clock.ticks_diff(clock.ticks_ms(), began), 1)
 
+    def _commit(self) -> None:
+        """Where each write waits for its moment between beats, this takes several commands."""
+        if self.should_commit:
+            self._is_committing = not self._recorder.flush(_COMMIT_MS)
+        elif self._is_committing:
+            self._is_committing = not self._recorder.await_writes(_COMMIT_MS)
+        self.should_commit = False
+
+    def _take_turn(self, action: "Callable[[], object]") -> None:
+        """The timer must not interrupt the recorder itself."""
+        was_holding_up, self._is_holding_up = self._is_holding_up, False
+        try:
+            action()
+        finally:
+            self._is_holding_up = was_holding_up
+
+    def _on_timer(self) -> None:
+        if self._is_holding_up:
+            self._recorder.faults.attempt("link", self._recorder.set_frames_aside)
+
     def _give_way(self) -> None:
-        self._recorder.keep_up()
+        self._take_turn(self._recorder.keep_up)
         self._line.receive()
         if b"\x03" in self._line.unread:
             raise KeyboardInterrupt
@@ -98,24 +135,39 @@ class Shell:
             return self._recorder.storage.open(name)
         if folder == FOLDER and mode.strip("rbt"):
             raise OSError(errno.EPERM)
+        if mode.strip("rbt"):
+            _spare_firmware(path)
         return self._open(path, mode, **options)
+
+    def _remove(self, path: str) -> None:
+        _spare_firmware(path)
+        self._originals["os"].remove(path)
+
+    def _rename(self, old: str, new: str) -> None:
+        _spare_firmware(old)
+        _spare_firmware(new)
+        self._originals["os"].rename(old, new)
 
     def _leave(self) -> None:
         self.leaving = True
 
 
-class _Time:
-    """The `time` module, with sleeps that let the recorder work."""
+class _Module:
+    """A module with some of its functions replaced."""
 
-    def __init__(self, module: "Any", shell: Shell) -> None:
+    def __init__(self, module: "Any", **replacements: "Any") -> None:
         self._module = module
-        self.sleep_ms = shell.sleep_ms
-
-    def sleep(self, duration_s: "Any") -> None:
-        self.sleep_ms(int(duration_s * 1000))
+        self._replacements = replacements
 
     def __getattr__(self, name: str) -> "Any":
-        return getattr(self._module, name)
+        return self._replacements.get(name) or getattr(self._module, name)
+
+
+def _spare_firmware(path: str) -> None:
+    """Parts of it are loaded late, and an RP2040 runs the rest from where it lies."""
+    name = path.rpartition("/")[2]
+    if name.startswith(("holter_", "boards_")) and name.endswith(".mpy"):
+        raise RuntimeError('the recorder is running from %s; end it first: mpremote exec "leave_recorder()"' % name)
 
 
 def _describe(error: BaseException) -> str:

@@ -22,13 +22,13 @@ class Buttons:
 
     def poll(self, elapsed_ms: int) -> str:
         """The button that has just been pressed, or an empty string. Of two at once, the other comes next time."""
-        if not self.moving:
-            for read in self._readers:
-                if not read():
-                    break
-            else:
-                return ""
-        return self._follow(elapsed_ms)
+        return self._follow(elapsed_ms) if self.moving or self.any_down() else ""
+
+    def any_down(self) -> bool:
+        for read in self._readers:  # noqa: SIM110 (a generator would cost more than all the rest)
+            if not read():
+                return True
+        return False
 
     def _follow(self, elapsed_ms: int) -> str:
         pressed = ""

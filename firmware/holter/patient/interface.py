@@ -23,7 +23,7 @@ _BLINK_S = const(4)
 _HOUR_S = const(3600)
 
 
-class Patient:
+class Interface:
     """The display shows the first of these that there is: an urgent alarm, a question, a notice, the menu."""
 
     def __init__(self, board: "Board", settings: "Any", last_hour: "Callable[[], tuple[int, int, int]]") -> None:
@@ -32,7 +32,7 @@ class Patient:
         self._last_hour = last_hour
         self.on_error: Callable[[Exception], None] = lambda error: None
         self._screen = Screen(board.display, lambda error: self.on_error(error))
-        self._buttons = Buttons(board.buttons)
+        self.buttons = Buttons(board.buttons)
         self._signals = signals.Signals(dict(board.leds, buzzer=board.buzzer) if board.buzzer else board.leds)
         self._reminders = Reminders()
         self._has_select = "select" in board.buttons
@@ -59,16 +59,16 @@ class Patient:
 
     def step(self, elapsed_ms: int, time: int) -> "Sequence[diary.Entry]":
         """Call every 50 ms, and every 20 ms while busy. Returns the diary's new entries."""
-        button = self._buttons.poll(elapsed_ms)
+        button = self.buttons.poll(elapsed_ms)
         if not (self.busy or button):
-            self.busy = self._buttons.moving
+            self.busy = self.buttons.moving
             return ()
         self._signals.step(elapsed_ms)
         if button:
             self._press(button, time)
         page = self._page()
         self._screen.show(page, elapsed_ms)
-        self.busy = bool(page or self._buttons.moving or self._signals.playing)
+        self.busy = bool(page or self.buttons.moving or self._signals.playing)
         entries, self._entries = self._entries, []
         return entries
 

@@ -124,9 +124,8 @@ class AlarmProcessor:
             start -= _MARGIN_S * rate
             length = _LONG_STRIP_S * rate
         elif event.kind == kinds.PAUSE or kinds.COUPLET <= event.kind <= kinds.SHORT_FAST_RUN:
-            length = max(
-                _SHORT_STRIP_S * rate, min(end - start + _MARGIN_S * rate, _LONG_STRIP_S * rate)
-            )  # both ends in view
+            with_both_ends = end - start + _MARGIN_S * rate
+            length = max(_SHORT_STRIP_S * rate, min(with_both_ends, _LONG_STRIP_S * rate))
             start += (end - start - length) // 2
         else:
             length = _SHORT_STRIP_S * rate

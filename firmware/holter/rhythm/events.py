@@ -47,20 +47,20 @@ KINDS = const(35)
 RUNS = (SHORT_SLOW_RUN, LONG_SLOW_RUN, SHORT_FAST_RUN, LONG_FAST_RUN)
 ONGOING = const(-1)
 
-# One string takes half the heap of a tuple of them.
+# One text takes far less heap than a tuple of them, and MicroPython splits bytes much faster than a string.
 _NAMES = (
-    "severe_bradycardia moderate_bradycardia mild_bradycardia normal_rate mild_tachycardia moderate_tachycardia "
-    "severe_tachycardia low_pvc_rate moderate_pvc_rate high_pvc_rate very_high_pvc_rate frequent_premature "
-    "qrs_widening af artifact poor_signal anomalous_run trigeminy bigeminy svt long_slow_run long_fast_run asystole vf "
-    "isolated_pvc couplet short_slow_run short_fast_run r_on_t multiform isolated_svpb missed_beat pause slowest_rate "
-    "fastest_rate "
+    b"severe_bradycardia moderate_bradycardia mild_bradycardia normal_rate mild_tachycardia moderate_tachycardia "
+    b"severe_tachycardia low_pvc_rate moderate_pvc_rate high_pvc_rate very_high_pvc_rate frequent_premature "
+    b"qrs_widening af artifact poor_signal anomalous_run trigeminy bigeminy svt long_slow_run long_fast_run asystole "
+    b"vf isolated_pvc couplet short_slow_run short_fast_run r_on_t multiform isolated_svpb missed_beat pause "
+    b"slowest_rate fastest_rate"
 )
 _FORMAT = "<BiiiHHB"
 
 
 def kind_names() -> list[str]:
     """The name of each kind, by its number."""
-    return _NAMES.split()
+    return _NAMES.decode().split()
 
 
 class Event:
@@ -79,11 +79,7 @@ class Event:
 
     @property
     def name(self) -> str:
-        """Splitting the whole string would make a board collect garbage."""
-        start = 0
-        for _ in range(self.kind):
-            start = _NAMES.find(" ", start) + 1
-        return _NAMES[start : _NAMES.find(" ", start)]
+        return _NAMES.split()[self.kind].decode()
 
     @property
     def is_new(self) -> bool:

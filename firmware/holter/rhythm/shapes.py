@@ -74,9 +74,8 @@ class Shapes:
             form |= _LARGE
         offset = features[OFFSET]
         # A complex that swings equally far each way has no polarity to reverse.
-        if (offset < 0) != (self._offset_q6 < 0) and min(abs(offset), abs(self._offset_q6) >> 6) * 8 > features[
-            AMPLITUDE
-        ]:
+        is_flipped = (offset < 0) != (self._offset_q6 < 0)
+        if is_flipped and min(abs(offset), abs(self._offset_q6) >> 6) * 8 > features[AMPLITUDE]:
             form |= _REVERSED
         return form
 

@@ -10,7 +10,6 @@ from holter.sampling.converters import Converter
 if TYPE_CHECKING:
     from machine import I2C
 
-CHIPS = ("ads1015", "ads1115")
 
 _RESULT_REGISTER = const(0)
 _CONFIG_REGISTER = const(1)

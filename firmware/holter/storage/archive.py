@@ -34,9 +34,10 @@ class Archive:
         self._space_kib = space_kib
         self._room_blocks = 0  # in use and free; 0 until it is measured
         for name in files.listdir(records.FOLDER):
-            stream = self.streams.get(name[:-11])
-            if stream and name[-10:-4].isdigit() and name.endswith(".bin"):
-                stream.adopt(int(name[-10:-4]))
+            stream, _, ending = name.rpartition("-")
+            number = ending[:6]
+            if stream in self.streams and number.isdigit() and ending == number + ".bin":
+                self.streams[stream].adopt(int(number))
         self.memory = EpisodeMemory(self.streams["strips"])
 
     def measure_again(self) -> None:

@@ -19,7 +19,7 @@ LARGEST_MISS = const(1023)  # counts for no more than this in a mean
 ESCAPE = const(12)  # this many zeros announce the interval itself
 INTERVAL_BITS = const(20)
 LONGEST_SPAN = const((1 << 20) - 1)  # of one record, in samples
-FORMAT = "<IHHB"  # span in samples, entries, beats among them, the quality at the start
+FORMAT = records.BEATS_FORMAT
 LONGEST_ENTRY_BYTES = const(9)
 
 # Slots of a writer's state.

@@ -1,5 +1,7 @@
 """Every sample, and a copy of each log, on an SD card. A card that fails costs only what was meant for it."""
 
+import errno
+
 from holter.compat import TYPE_CHECKING, const
 from holter.storage import records
 from holter.storage.header import NAME
@@ -15,6 +17,7 @@ _MOST_WAITING_BYTES = const(8000)
 _FILE_BYTES = const(4_000_000)  # about six hours
 _RETRY_S = const(60)
 _TAIL_BYTES = const(6000)
+_NO_SPACE = const(28)  # MicroPython's `errno` has no name for it
 
 
 class Card:
@@ -58,7 +61,7 @@ class Card:
             with self.files.open(self._path, "ab") as file:
                 for record in waiting:
                     if file.write(record) != len(record):
-                        raise OSError(28)
+                        raise OSError(_NO_SPACE)
                     self._size += len(record)
         except OSError as error:
             self._fail(error, now)
@@ -83,7 +86,7 @@ class Card:
         try:
             self.files = self._mount()
             if not self.files:
-                raise OSError(19)
+                raise OSError(errno.ENODEV)
             for parent, name in (("", "holter"), ("holter", self._header.study_id)):
                 if name not in self.files.listdir(parent):
                     self.files.mkdir((parent + "/" + name).lstrip("/"))
@@ -95,7 +98,7 @@ class Card:
             self._fail(error, now)
 
     def _fail(self, error: OSError, now: int) -> None:
-        self.problem = "full" if error.args[:1] == (28,) else "missing"
+        self.problem = "full" if error.args[:1] == (_NO_SPACE,) else "missing"
         if self.problem == "missing":
             self.files = None
         self._retry_time = now + _RETRY_S * self._header.rate

@@ -133,13 +133,6 @@ def _rice_code(residuals: ptr16, count: int, out: ptr8, last_byte: int) -> int:
     return (position + 7) >> 3
 
 
-@micropython.viper
-def _copy(source: ptr16, count: int, target: ptr16, start: int) -> int:
-    for index in range(count):
-        target[start + index] = source[index]
-    return start + count
-
-
 def encode(samples: Ints, count: int, time: int) -> bytes:
     """Makes a SAMPLES record of the first `count` samples, and overwrites them in doing so."""
     predict(samples, count, 0)
@@ -160,8 +153,10 @@ class Blocks:
         self._count = 0
 
     def add(self, frame: Ints) -> bytes | None:
-        self._count = _copy(frame, len(frame), self._buffer, self._count)
-        return self.close() if self._count + len(frame) > len(self._buffer) else None
+        start, end = self._count, self._count + len(frame)
+        self._buffer[start:end] = frame
+        self._count = end
+        return self.close() if end + len(frame) > len(self._buffer) else None
 
     def close(self) -> bytes | None:
         """Gives what there is as a block, however short."""

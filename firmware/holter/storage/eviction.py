@@ -5,7 +5,7 @@ Room is made among the episodes by copying the survivors of one pack onto the ne
 
 from holter.compat import TYPE_CHECKING, const
 from holter.storage import records
-from holter.storage.memory import CHAMPION, EpisodeMemory, episodes_in, is_closed
+from holter.storage.memory import CHAMPION, EpisodeMemory, episodes_in, is_closed, kind_of, pack_of, severity_of
 from holter.storage.stream import Stream, blocks_for
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ _NEVER = const(0x3FFFFFFF)
 def stale(streams: dict[str, Stream], memory: EpisodeMemory, beats_from: int) -> "Iterator[None] | None":
     """The steps that delete a file which nothing was promised of, if there is one."""
     packs, state, beats = memory.packs, streams["state"], streams["beats"]
-    idle = set(packs.sizes) - {fact >> 10 for fact in memory.facts} - {packs.newest}
+    idle = set(packs.sizes) - {pack_of(fact) for fact in memory.facts} - {packs.newest}
     if idle:  # a power cut came between the copying and the deleting
         return packs.remove(min(idle))
     if len(state.sizes) > 2:  # a host was copying them
@@ -60,7 +60,7 @@ def thin_out(memory: EpisodeMemory, rank: int) -> "Iterator[None] | None":
 def _counts(memory: EpisodeMemory) -> dict[int, int]:
     counts: dict[int, int] = {}
     for fact in memory.facts:
-        kind = fact >> 2 & 0xFF
+        kind = kind_of(fact)
         counts[kind] = counts.get(kind, 0) + 1
     return counts
 
@@ -76,14 +76,14 @@ def _cheapest(memory: EpisodeMemory) -> tuple[int, int, int]:
     best = (CHAMPION, 0, 0)
     chosen = 0
     for time, fact in zip(memory.times, memory.facts):
-        kind = fact >> 2 & 0xFF
-        if fact & 3 <= best[0] and fact >> 10 != memory.packs.newest:
-            cost = (fact & 3, -counts[kind], time - latest[kind] if kind in latest else _NEVER)
+        kind = kind_of(fact)
+        if severity_of(fact) <= best[0] and pack_of(fact) != memory.packs.newest:
+            cost = (severity_of(fact), -counts[kind], time - latest[kind] if kind in latest else _NEVER)
             if cost < best and not memory.is_champion(kind, time):
                 best = cost
                 chosen = fact
         latest[kind] = time
-    return chosen & 3, chosen >> 2 & 0xFF, chosen >> 10
+    return severity_of(chosen), kind_of(chosen), pack_of(chosen)
 
 
 def _recycle(memory: EpisodeMemory, severity: int, kind: int, number: int) -> "Iterator[None]":
@@ -94,7 +94,7 @@ def _recycle(memory: EpisodeMemory, severity: int, kind: int, number: int) -> "I
     freed = 0
     for episode in episodes_in(packs, number):
         at = memory.find(episode.kind, episode.time)
-        if at < 0 or memory.facts[at] >> 10 != number:
+        if at < 0 or pack_of(memory.facts[at]) != number:
             continue  # a later pack has it
         is_cheap = episode.severity <= severity and 2 * counts[episode.kind] > counts[kind]
         if is_cheap and freed < _FREED_AT_ONCE and not memory.is_champion(episode.kind, episode.time):
@@ -118,7 +118,8 @@ def _records_of(episodes: "list[Episode]", pack: "Iterator[bytes]") -> "Iterator
     for record in pack:
         time = records.time_of(record)
         if record[0] == records.EPISODE:
-            is_wanted = any(time == episode.time and record[7] == episode.kind for episode in episodes)
+            kind = record[records.HEAD_BYTES]
+            is_wanted = any(time == episode.time and kind == episode.kind for episode in episodes)
         elif record[0] == records.SAMPLES:
             is_wanted = any(episode.start <= time < episode.end for episode in episodes)
         if is_wanted:

@@ -1,5 +1,7 @@
 """The study's folder as a whole: whose it is, how it is replaced, and what a host may copy from it."""
 
+import errno
+
 from holter.compat import TYPE_CHECKING
 from holter.storage.header import NAME, Header
 from holter.storage.records import FOLDER, StorageError
@@ -42,7 +44,7 @@ class StudyFolder:
         from holter.storage.serving import Reader
 
         if "/" in name:
-            raise OSError(2)
+            raise OSError(errno.ENOENT)
         if name.startswith(_ON_CARD) and self.card and self.card.files:
             return Reader(self.card.files, self.card.folder + "/" + name)
         return Reader(self.files, FOLDER + "/" + name)

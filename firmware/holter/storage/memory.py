@@ -24,6 +24,18 @@ _FULL_PACK_BYTES = const(28_000)  # a larger one could not be copied in the spar
 _SHARED_BLOCKS = const(36)  # as far back as an episode can reach
 
 
+def pack_of(fact: int) -> int:
+    return fact >> 10
+
+
+def kind_of(fact: int) -> int:
+    return fact >> 2 & 0xFF
+
+
+def severity_of(fact: int) -> int:
+    return fact & 3
+
+
 def is_closed(size: int, coming_bytes: int, shares_samples: bool = False) -> bool:
     """Whether the next episode belongs in a new pack rather than in one of this size."""
     fits_well = size >= _LEAST_PACK_BYTES and -size % BLOCK_BYTES < _LITTLE_BYTES
@@ -44,7 +56,7 @@ class EpisodeMemory:
     def __init__(self, packs: Stream) -> None:
         self.packs = packs
         self.end = 0  # of the latest episode
-        # The index, in the order of time. A fact is the pack's number << 10 | kind << 2 | severity.
+        # The index, in the order of time. A fact holds the number of an episode's pack, its kind and its severity.
         self.times: list[int] = []
         self.facts: list[int] = []
         self._offered: dict[int, int] = {}  # by kind, whether kept or not
@@ -80,7 +92,7 @@ class EpisodeMemory:
     def find(self, kind: int, time: int) -> int:
         """An episode's place in the index, or -1."""
         for at in range(self._place(time), self._place(time + 1)):
-            if self.facts[at] >> 2 & 0xFF == kind:
+            if kind_of(self.facts[at]) == kind:
                 return at
         return -1
 
@@ -110,8 +122,8 @@ class EpisodeMemory:
     def forget(self, number: int) -> None:
         """Takes what is left in a pack out of the index."""
         for at in range(len(self.facts) - 1, -1, -1):
-            if self.facts[at] >> 10 == number:
-                kind = self.facts.pop(at) >> 2 & 0xFF
+            if pack_of(self.facts[at]) == number:
+                kind = kind_of(self.facts.pop(at))
                 if self.is_champion(kind, self.times.pop(at)):  # its record was damaged
                     del self._champions[kind]
 

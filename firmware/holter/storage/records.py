@@ -34,6 +34,7 @@ HEAD = "<BHI"  # kind, bytes of payload, time
 HEAD_BYTES = const(7)
 FRAMING_BYTES = const(11)  # the head, and the CRC-32 that follows the payload
 LONGEST_PAYLOAD = const(8000)
+BEATS_FORMAT = "<IHHB"  # span in samples, entries, beats among them, the quality at the start
 CLOCK_FORMAT = "<qhH"  # seconds since 1970 in UTC, the local offset in minutes, power cuts so far
 RESUME_FORMAT = "<H"  # power cuts so far
 
@@ -76,7 +77,7 @@ def payload_of(record: bytes) -> bytes:
 
 def is_finding(record: bytes) -> bool:
     """Whether it holds a beat or a diary entry. A board that is switched on and not worn makes neither."""
-    return record[0] == DIARY or (record[0] == BEATS and record[13:15] != b"\0\0")
+    return record[0] == DIARY or (record[0] == BEATS and struct.unpack_from(BEATS_FORMAT, record, HEAD_BYTES)[2] > 0)
 
 
 def scan(file: "IO[bytes]") -> "Iterator[bytes]":

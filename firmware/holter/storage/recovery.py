@@ -1,8 +1,11 @@
 """Reads back what a study had come to. It is loaded only when the board starts with a study on it."""
 
+import struct
+
 from holter.compat import TYPE_CHECKING
 from holter.storage import records
 from holter.storage.episode import SYMPTOM
+from holter.storage.memory import kind_of
 
 if TYPE_CHECKING:
     from holter.storage.archive import Archive
@@ -37,12 +40,12 @@ def history(archive: "Archive") -> tuple[bool, int]:
         for record in stream.read(number):
             has_ended = has_ended or record[0] == records.END
             if record[0] == records.RESUME:
-                power_cuts = max(power_cuts, record[7] | record[8] << 8)
+                power_cuts = max(power_cuts, struct.unpack(records.RESUME_FORMAT, records.payload_of(record))[0])
     return has_ended, power_cuts
 
 
 def has_findings(archive: "Archive") -> bool:
-    if any(fact >> 2 & 0xFF == SYMPTOM for fact in archive.memory.facts):
+    if any(kind_of(fact) == SYMPTOM for fact in archive.memory.facts):
         return True
     # Each file is read to its end, because MicroPython does not close what an abandoned generator has open.
     streams = (archive.streams["beats"], archive.streams["diary"])

@@ -1,5 +1,7 @@
 """A numbered series of files that only ever grow, by whole records, until they are deleted."""
 
+import errno
+
 from holter.compat import TYPE_CHECKING, const
 from holter.storage import records
 
@@ -10,7 +12,6 @@ if TYPE_CHECKING:
 
 BLOCK_BYTES = const(4088)  # what a 4 KiB block of littlefs holds on average, beside its pointers
 _STEP_BYTES = const(2048)
-_NO_SUCH_FILE = const(2)
 
 
 def blocks_for(size: int) -> int:
@@ -19,7 +20,7 @@ def blocks_for(size: int) -> int:
 
 def _unless_missing(error: OSError) -> None:
     """Someone may delete a file with mpremote, and that should cost only the file."""
-    if error.args[0] != _NO_SUCH_FILE:
+    if error.args[0] != errno.ENOENT:
         raise error
 
 

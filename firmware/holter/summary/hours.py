@@ -1,6 +1,7 @@
 """Counts the hour in progress."""
 
-from holter.beats.records import GOOD, NORMAL, VENTRICULAR, Beat
+from holter.beats.records import GOOD, NORMAL, SUPRAVENTRICULAR, VENTRICULAR, Beat
+from holter.beats.records import UNKNOWN as UNKNOWN_LABEL
 from holter.compat import const, shorts, words
 from holter.rhythm import events as kinds
 from holter.rhythm.events import KINDS, ONGOING, Event
@@ -107,7 +108,8 @@ class HourCounter:
         good = counts[_SAMPLES + GOOD]
         beats = counts[_BEATS : _BEATS + 4]
         seconds = [rounded(counts[slot], self._rate) for slot in (0, 1, 2, 3, _AF_SAMPLES)]
-        values = [start, end, int(partial)] + seconds + [sum(beats), beats[2], beats[1], beats[3]]
+        values = [start, end, int(partial)] + seconds + [sum(beats)]
+        values += [beats[VENTRICULAR], beats[SUPRAVENTRICULAR], beats[UNKNOWN_LABEL]]
         values += [events[kinds.ISOLATED_PVC], events[kinds.ISOLATED_SVPB]]
         values += self._spread(_RATE_RANGES, byte_rate(counts[_INTERVALS], counts[_INTERVALS_MS], 1000))
         values += self._spread(_RATE_RANGES + 2, byte_rate(counts[_PVCS], good, self._rate))

@@ -8,7 +8,7 @@ from holter.rhythm import events as kinds
 from holter.rhythm.events import ONGOING, Event
 from holter.summary.histograms import Histograms
 from holter.summary.hours import HourCounter
-from holter.summary.records import Hour, Record, Unit
+from holter.summary.records import Hour, Record
 from holter.summary.trends import EPOCH_S, Trends
 from holter.summary.units import UNIT_S, Units
 
@@ -36,7 +36,6 @@ class Summariser:
         self.histograms = Histograms()
         self.trends = Trends(rate, start)
         self.last_hour: Hour | None = None
-        self.unit: Unit | None = None
         self.battery_mv = 0
         self._rate = rate
         self._with_units = with_units
@@ -181,8 +180,8 @@ class Summariser:
             point = self.trends.latest(1)
             self._hour.add_rates(point[0], point[1])
         if seconds % UNIT_S == 0:
-            self.unit = self._units.close_unit(now - UNIT_S * self._rate, now, self._rate // 2)
-            finished = [self.unit if self._with_units else None, self._units.close_summary()]
+            unit = self._units.close_unit(now - UNIT_S * self._rate, now, self._rate // 2)
+            finished = [unit if self._with_units else None, self._units.close_summary()]
         if seconds % _HOUR_S == 0:
             finished.append(self.trends.hour())
         self._finished += [record for record in finished if record]

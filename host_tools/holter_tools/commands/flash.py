@@ -45,8 +45,8 @@ def command(
 ) -> None:
     """Install the firmware on a board that runs MicroPython, and test it.
 
-    Recorded data and settings are kept, and a study that is running goes on afterwards. So are the converter, gain
-    and methods of the last installation, unless you give others.
+    Recorded data and settings are kept, and a study that is running goes on afterwards. The converter, gain and
+    methods stay as they were last installed, unless you give others.
     """
     from holter_tools.install.installer import choose, install, only_port
     from holter_tools.install.package import write_package

@@ -12,12 +12,16 @@ import mpy_cross
 from boards import hardware
 from holter import methods
 from holter_tools.errors import HolterError
-from holter_tools.install import sources
-from holter_tools.install.linker import Linked, flat_name, link
+from holter_tools.install import mpy, sources
+from holter_tools.install.linker import IN_PLACE, LOADER, Linked, flat_name, link
 from holter_tools.install.sources import SELF_TEST, START
 
 LIBRARY = "/lib"
 MAIN = "/main.py"
+
+_RP2040 = "armv6m"
+# The modules that call on code which is not linked, or are called by it: MicroPython's, a driver's or a user's.
+_FACING_OUTWARD = ("boards", "holter.board", "holter.sampling", "holter.patient.oled", "holter.link.shell")
 
 
 @dataclass(frozen=True)
@@ -41,15 +45,19 @@ class Recipe:
             code = {name: source.encode() for name, source in self.linked.sources.items()}
             main = main.replace(START, flat_name(START))
         code |= {sources.place_of(name, path): path.read_bytes() for name, path in separate.items()}
-        files = {f"{LIBRARY}/{name}.mpy": compile_module(name, code[name], architecture, self.plain) for name in code}
+        compiled = {name: compile_module(name, code[name], architecture, self.plain) for name in code}
+        if architecture == _RP2040 and not self.plain:
+            compiled |= {name: mpy.lay_out(compiled[name]) for name in self.linked.sources.keys() - {LOADER}}
+            compiled[IN_PLACE] = compile_module(IN_PLACE, sources.IN_PLACE_SOURCE.read_bytes(), architecture)
+        files = {f"{LIBRARY}/{name}.mpy": content for name, content in compiled.items()}
         return files | {hardware.FILE: self.fitted.pack().encode(), MAIN: main.encode()}
 
     @cached_property
     def linked(self) -> Linked:
         board = f"boards.{self.board.name}"
-        entries = {START: ["run", "create_board"], SELF_TEST: ["try_board", "try_method"], board: ["create"]}
+        entries = {START: ["run", "create_board"], SELF_TEST: ["room_kb", "try_board", "try_method"], board: ["create"]}
         entries |= {methods.module_name(name): ["Analyser"] for name in self.methods}
-        return link(self._modules(), [START, board, "holter.recorder"], entries)
+        return link(self._modules(), [START, board, "holter.recorder"], entries, _FACING_OUTWARD)
 
     @property
     def _has_ads1x15(self) -> bool:

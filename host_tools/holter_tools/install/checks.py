@@ -9,7 +9,8 @@ from holter_tools.install.build import Recipe
 from holter_tools.install.repl import BoardError, Repl
 from holter_tools.install.sources import SELF_TEST, START
 
-_RUNNING_KB = 70  # what a study's buffers, the link and some garbage take, beyond the code that the self-test loads
+_PLENTY_KB = 200
+_RUNNING_KB = 90  # what a study's buffers, the link and some garbage take, beyond the code that the self-test loads
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Finding:
 
 def run_self_test(repl: Repl, recipe: Recipe) -> Iterator[Finding]:
     """A part that is optional, or not connected yet, is reported and does not fail."""
-    imports = f"from {recipe.name_on_board(SELF_TEST)} import try_board, try_method"
+    imports = f"from {recipe.name_on_board(SELF_TEST)} import room_kb, try_board, try_method"
     if recipe.plain:
         imports += "\nimport holter.recorder"  # a linked build loads it with everything else
     for name in recipe.methods:
@@ -29,15 +30,14 @@ def run_self_test(repl: Repl, recipe: Recipe) -> Iterator[Finding]:
         try:
             repl.run(imports)
             beats = repl.value(f"try_method({name!r})")
-            repl.run("import gc; gc.collect()")
-            spare_kb = repl.value("gc.mem_free()") // 1000 - _RUNNING_KB
+            spare_kb = repl.value(f"room_kb({_RUNNING_KB + _PLENTY_KB})") - _RUNNING_KB
         except BoardError as error:
             yield Finding(f"Method {name}", str(error), passed=False)
             continue
         is_same = beats == self_test.try_method(name)
         yield Finding(f"Method {name}", "the same beats as on this computer" if is_same else "wrong beats", is_same)
         text = f"about {spare_kb} KB to spare" if spare_kb >= 0 else f"about {-spare_kb} KB too little"
-        yield Finding(f"Memory for {name}", text, spare_kb >= 0)
+        yield Finding(f"Memory for {name}", "plenty" if spare_kb == _PLENTY_KB else text, spare_kb >= 0)
 
     repl.soft_reset()
     try:

@@ -63,6 +63,8 @@ def install(
             out.print("The recorder has paused. A running study will go on, with a gap.")
         try:
             repl.soft_reset()
+            if plain and repl.value("__import__('gc').mem_free()") < hardware.UNLINKED_HEAP_BYTES:
+                raise HolterError("this board has too little RAM for --plain, and nothing was changed; it needs PSRAM")
             transfer = Transfer(repl)
             before = _stored_hardware(repl, transfer)
             recipe = choose(board, adc, gain, method_names or _methods_present(transfer), plain, before)

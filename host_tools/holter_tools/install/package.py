@@ -27,6 +27,8 @@ def write_package(recipe: Recipe, folder: Path) -> Path:
     """Returns the path of its package.json."""
     if recipe.board.chip not in _ARCHITECTURES:
         raise HolterError(f"a package can be built only for {', '.join(_ARCHITECTURES)}; flash the board directly")
+    if recipe.plain and recipe.board.chip == "RP2040":
+        raise HolterError("an RP2040 has too little RAM for --plain")
     if folder.exists() and any(folder.iterdir()):
         raise HolterError(f"{folder} is not empty; name a new folder for the package")
     files = recipe.files(_ARCHITECTURES[recipe.board.chip])

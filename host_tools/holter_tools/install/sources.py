@@ -17,6 +17,7 @@ SELF_TEST = "holter.self_test"
 
 _FIRMWARE = Path(holter.__file__).parent
 _BOARDS = Path(boards.__file__).parent
+IN_PLACE_SOURCE = _BOARDS / "in_place.py"
 _ADAFRUIT_MODULES = ("adafruit_ads1x15", "adafruit_bus_device.i2c_device")
 
 

@@ -45,8 +45,9 @@ class Recorder:
                     rate=360, heart_rate=60, quality="good", usb_powered=False)
     def start_study(self, patient_id, wall_s, utc_offset_min, erase):
         self.patient_id = patient_id
-    def flush(self):
-        pass
+    condition = status
+    def flush(self, patience_ms=0):
+        return True
     keep_up = flush
     def exit(self):
         self.running = False
@@ -100,5 +101,5 @@ def test_mpremote_is_answered_on_micropython_and_can_end_the_recorder(board, tmp
         [sys.executable, "-m", "mpremote", "connect", port, *steps], capture_output=True, timeout=300
     )
     assert files_in(tmp_path / "host") == files_in(tmp_path / "board")
-    assert b"Time" in result.stdout and b"Traceback" in result.stdout and b"ENOENT" in result.stdout
+    assert b"Module" in result.stdout and b"Traceback" in result.stdout and b"ENOENT" in result.stdout
     assert process.wait(120) == 0

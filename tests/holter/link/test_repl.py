@@ -36,9 +36,12 @@ def test_variables_last_until_a_soft_reset_which_leaves_the_study_running(bench,
         (b"open('nothing')", b"OSError: 2"),
         (b"open('/records/study.bin', 'wb')", b"OSError: 1"),
         (b"open('./records/study.bin', 'r+b')", b"OSError: 1"),
+        (b"open('/lib/holter_core0.mpy', 'wb')", b"RuntimeError: the recorder is running from holter_core0.mpy"),
+        (b"import os; os.remove('lib/boards_pico.mpy')", b"RuntimeError"),
+        (b"from os import rename; rename('mine', '/lib/holter_core.mpy')", b"RuntimeError"),
         (b"#" * 13000, b"MemoryError"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_a_command_that_fails_says_why_and_harms_nothing(bench, console, code, error):
     assert console.exchange(code + b"\x04").startswith(b"OK\x04" + error)
@@ -50,6 +53,33 @@ def test_a_long_sleep_loses_no_sample_and_feeds_the_watchdog(bench, console):
     assert console.exchange(b"from time import sleep\nsleep(10)\x04") == b"OK\x04\x04>"
     assert 10 <= (bench.recorder.storage.time - before) / 360 <= 11
     assert (bench.recorder.board.sampler.lost, bench.resets) == (0, [])
+
+
+def hold_up(seconds, monkeypatch):
+    """Returns a bench that has run a command which neither prints nor sleeps."""
+    bench = recording_bench(2)
+    timer = []
+    monkeypatch.setattr(bench.recorder.board, "call_regularly", timer.append)
+
+    def compute():
+        for _ in range(2 * seconds):
+            bench.circuit.clock.sleep_ms(500)
+            timer[-1]()
+
+    names = bench.recorder.board.repl_globals() | {"compute": compute}
+    monkeypatch.setattr(bench.recorder.board, "repl_globals", lambda: names)
+    Cable(bench, "console").exchange(b"\x01compute()\x04")
+    return bench
+
+
+def test_a_command_that_computes_for_a_while_loses_no_sample(monkeypatch):
+    bench = hold_up(12, monkeypatch)
+    assert (bench.recorder.board.sampler.lost, bench.resets) == (0, [])
+    assert bench.recorder.storage.time >= 14 * 360
+
+
+def test_the_watchdog_ends_a_command_that_computes_for_ever(monkeypatch):
+    assert len(hold_up(40, monkeypatch).resets) == 1
 
 
 def test_the_next_mpremote_interrupts_an_endless_command(bench, console):
@@ -80,6 +110,17 @@ def test_the_first_command_that_names_the_study_finds_it_up_to_date():
     console = Cable(recording_bench(8), "console")
     console.exchange(b"\x01")
     assert b"beats-" in console.exchange(b"import os; print(os.listdir('/records'))\x04")
+
+
+def test_where_writes_wait_for_a_lull_a_few_commands_bring_the_study_up_to_date_and_none_outlasts_mpremote():
+    bench = recording_bench(8, sampling="timer-drop")
+    console = Cable(bench, "console")
+    console.exchange(b"\x01")
+    for _ in range(3):
+        before_s = bench.time_s
+        listing = console.exchange(b"import os; print(os.listdir('/records'))\x04")
+        assert bench.time_s - before_s < 9
+    assert b"beats-" in listing and b"state-" in listing
 
 
 def test_leave_recorder_answers_and_saves_before_the_recorder_ends():

@@ -4,7 +4,7 @@ from holter.beats.records import GOOD
 from holter.board import Board, Files
 from holter.patient.buttons import NAMES
 from holter.patient.ht16k33 import LedDisplay
-from holter.patient.interface import Patient
+from holter.patient.interface import Interface
 from holter.settings import Settings
 from holter_tools.panel import LedModules
 
@@ -49,7 +49,7 @@ class Wearer:
             self.board.display = LedDisplay(self.bus, self.modules.addresses)
             self.board.buzzer = Pin(0)
         self.settings = Settings()
-        self.patient = Patient(self.board, self.settings, lambda: (4321, 12, 3))
+        self.patient = Interface(self.board, self.settings, lambda: (4321, 12, 3))
         self.errors = []
         self.patient.on_error = self.errors.append
         self.condition = dict(

@@ -6,7 +6,7 @@ from holter.board import Board, Files
 from holter.patient import questions
 from holter.patient.buttons import NAMES
 from holter.patient.ht16k33 import LedDisplay
-from holter.patient.interface import Patient
+from holter.patient.interface import Interface
 from holter.settings import Settings
 
 class Part:
@@ -23,7 +23,7 @@ board = Board("test", None, None, Files(sys.argv[-1]))
 board.buttons = {name: Part() for name in NAMES}
 board.leds, board.buzzer, board.display = {"status": Part()}, Part(), LedDisplay(Part(), (0x70,))
 questions.save(board.files, questions.defaults())
-patient = Patient(board, Settings(), lambda: (1, 2, 3))
+patient = Interface(board, Settings(), lambda: (1, 2, 3))
 patient.on_error = fail
 patient.update(True, 600, 70, 0, 50, True, True)
 for name in "symptom down down select down select down select up select up up select down up up select".split():

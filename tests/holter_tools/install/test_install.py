@@ -87,6 +87,11 @@ def test_a_package_is_never_written_over_other_files(tmp_path):
     assert "is not empty" in result.output and (tmp_path / "package.json").read_text() == "mine"
 
 
+def test_a_package_that_could_never_load_on_a_pico_is_not_built(tmp_path):
+    result = CliRunner().invoke(main, ["flash", "--board", "pico", "--plain", "--package", str(tmp_path)])
+    assert "too little RAM for --plain" in result.output and not any(tmp_path.iterdir())
+
+
 @contextmanager
 def relayed(process_side):
     """Joins a second pseudo-terminal to the interpreter's, so that it can be opened by name as a port."""

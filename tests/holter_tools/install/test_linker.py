@@ -21,7 +21,7 @@ def linked(tmp_path, monkeypatch):
         paths = {name: tmp_path / f"{name}.txt" for name in texts}
         for name, text in texts.items():
             paths[name].write_text(textwrap.dedent(text))
-        files = link(paths, ["app.main"], {"app.main": ["run"]}).sources
+        files = link(paths, ["app.main"], {"app.main": ["run"]}, ("app.outward",)).sources
         for name, source in files.items():
             (tmp_path / f"{name}.py").write_text(source)
         monkeypatch.syspath_prepend(tmp_path)
@@ -107,6 +107,28 @@ def test_private_attributes_are_shortened_without_meeting_on_one_object(linked):
         """,
     )
     assert result == (11, "hello", False) and "_inherited" not in files["holter_core0"]
+
+
+def test_public_attributes_are_shortened_too_unless_other_code_may_know_them(linked):
+    files, result = linked(
+        outward="def draw(driver): return driver.bit_length(), driver.conjugate()",
+        main="""
+        from app.outward import draw
+        class Other:
+            def __init__(self): self.family = 0
+        class Beat:
+            def __init__(self):
+                self.amplitude, self.conjugate, self.named, self.count = 1, 2, 3, 4
+                self.family: int
+            def for_the_host(self): return 'host only'
+        def run():
+            beat = Beat()
+            beat.family = 5
+            return beat.amplitude, beat.conjugate, getattr(beat, 'named'), [7].count(7), beat.family, draw(6)
+        """,
+    )
+    assert result == (1, 2, 3, 1, 5, (3, 6))
+    assert not any(word in files["holter_core0"] for word in ("amplitude", "family", "host only"))
 
 
 def test_a_swap_keeps_the_form_that_needs_no_tuple(linked):

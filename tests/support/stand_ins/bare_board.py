@@ -89,10 +89,12 @@ class machine:
             self.period_us = 1_000_000 // freq
             self.due_us = clock.now_us + self.period_us
             self.callback = callback
-            clock.timer = self
+            if freq > 100:  # only the sampler's runs
+                clock.timer = self
 
         def deinit(self):
-            clock.timer = None
+            if clock.timer is self:
+                clock.timer = None
 
     class WDT:
         def __init__(self, timeout):
@@ -129,17 +131,21 @@ class _Silent:
     register = ipoll = readinto = write = scan
 
 
-class _RamDisk:
-    def __init__(self):
-        self._data = bytearray(4096 * 352)
+class _Flash:
+    """It is kept in a file, so that it takes none of the heap."""
+
+    def __init__(self, path):
+        self._file = open(path, "w+b")  # noqa: SIM115
+        self._file.seek(4096 * 352 - 1)
+        self._file.write(b"\0")
 
     def readblocks(self, block, buffer, offset=0):
-        at = block * 4096 + offset
-        buffer[:] = memoryview(self._data)[at : at + len(buffer)]
+        self._file.seek(block * 4096 + offset)
+        self._file.readinto(buffer)
 
     def writeblocks(self, block, buffer, offset=0):
-        at = block * 4096 + offset
-        self._data[at : at + len(buffer)] = buffer
+        self._file.seek(block * 4096 + offset)
+        self._file.write(buffer)
 
     def ioctl(self, operation, argument):
         return {4: 352, 5: 4096}.get(operation, 0)
@@ -147,7 +153,7 @@ class _RamDisk:
 
 def install(folder):
     """Copies a folder of this computer to a new filesystem, which then replaces this computer's."""
-    disk = _RamDisk()
+    disk = _Flash(folder + ".flash")
     vfs.VfsLfs2.mkfs(disk)
     files = vfs.VfsLfs2(disk, mtime=False)
 
@@ -158,7 +164,8 @@ def install(folder):
                 copy(path + name + "/")
             else:
                 with open(folder + path + name, "rb") as source, files.open(path + name, "wb") as target:
-                    target.write(source.read())
+                    while chunk := source.read(1024):
+                        target.write(chunk)
 
     copy("/")
     vfs.umount("/")

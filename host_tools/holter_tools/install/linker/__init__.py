@@ -5,12 +5,11 @@ in RAM, and littlefs gives each file 4 KiB, so loaded one by one they do not fit
 
 - puts modules that are always loaded together into one file. An import inside a function still loads on first use;
 - writes each integer constant out where it is used;
-- drops annotations, code for CPython only, and top-level definitions that nothing on the board uses;
-- shortens global names, private attributes and parameters.
-
-Public attributes keep their names, since drivers and MicroPython itself may look them up.
+- drops annotations, code for CPython only, and the definitions and methods that nothing on the board uses;
+- shortens the names of globals, attributes and parameters, except those that other code may know.
 """
 
+from holter_tools.install.linker.output import IN_PLACE, LOADER
 from holter_tools.install.linker.program import Linked, flat_name, link
 
-__all__ = ["Linked", "flat_name", "link"]
+__all__ = ["IN_PLACE", "LOADER", "Linked", "flat_name", "link"]

@@ -1,39 +1,23 @@
 """Decides which modules share a file and which definitions are needed, and writes the files."""
 
 import ast
-import builtins
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from holter_tools.install.linker import names
-from holter_tools.install.linker.modules import Definition, Symbol, bound_by, imported, parse
-from holter_tools.install.linker.symbols import BEFORE_LOADING, Namespace, Rewriter
+from holter_tools.install.linker import names, output
+from holter_tools.install.linker.modules import Definition, Symbol, bound_by, imported, parse, walk
+from holter_tools.install.linker.output import LOADER
+from holter_tools.install.linker.symbols import Namespace, Rewriter
 
-_CORE = "holter_core"
-_PIECE_NODES = 11_000  # of the syntax tree; about 12 KB when compiled
-_LARGE_FILE_STATEMENTS = 15
-_ONE_BYTE_NAMES = 120  # bytecode refers to the first 128 names of a file with one byte, and to the rest with two
-_QUICKER_AS_GLOBALS = ("len", "min", "max", "abs", "range", "isinstance", "divmod", "sum")
-# Loading leaves garbage between the functions. If that is collected first, the next file fills the holes. So the
-# resident code comes in pieces, and code that is loaded late goes low in the heap, where it splits no large free space.
-_LOADER = f"""
-import gc, sys
-def {BEFORE_LOADING}(file):
-    if file not in sys.modules:
-        gc.collect()
-for piece in {{pieces}}:
-    {BEFORE_LOADING}(piece)
-    __import__(piece)
-"""
+_PIECE_NODES = 7_500  # of the syntax tree; about 16 KB when compiled
 
 
 @dataclass(frozen=True)
 class Linked:
     sources: dict[str, str]  # by the name of the linked module
-    origins: dict[str, str]  # for each function or method, by its new name: "module:Class.method"
+    origins: dict[str, str]  # for each function or method, by its new "file:Class.method": the same in the source
 
 
 def flat_name(module: str) -> str:
@@ -41,15 +25,22 @@ def flat_name(module: str) -> str:
     return module.replace(".", "_")
 
 
-def link(paths: Mapping[str, Path], resident: Sequence[str], entries: Mapping[str, Sequence[str]]) -> Linked:
-    """`resident` modules are always loaded. `entries` are imported by name, and give the globals that are listed."""
+def link(
+    paths: Mapping[str, Path],
+    resident: Sequence[str],
+    entries: Mapping[str, Sequence[str]],
+    facing_outward: tuple[str, ...] = (),
+) -> Linked:
+    """`resident` modules are always loaded. `entries` are imported by name, and give the globals that are listed.
+
+    A public attribute stays as it is if a module mentions it whose name starts with one of `facing_outward`.
+    """
     trees = {module: parse(path) for module, path in paths.items()}
     taken = {word for tree in trees.values() for word in re.findall(r"\w+", ast.unparse(tree))}
     files = _share_out(trees, resident, entries)
-    namespace = Namespace(trees, names.short_names("g", taken))
+    namespace = Namespace(trees, names.short_names("G", taken))
     functions = [(f"{module}:{name}", node) for module in files for name, node in _functions(trees[module].body)]
 
-    pieces = tuple(dict.fromkeys(file for file in files.values() if file.startswith(_CORE)))
     bodies: dict[str, list[ast.stmt]] = {}
     for module, file in files.items():
         bodies.setdefault(file, []).extend(Rewriter(module, namespace, files.__getitem__).rewrite())
@@ -59,16 +50,21 @@ def link(paths: Mapping[str, Path], resident: Sequence[str], entries: Mapping[st
             assert symbol, f"{module} has no {name}"
             bodies.setdefault(flat_name(module), []).extend(ast.parse(f"{name} = {namespace.name_of(symbol)}").body)
 
-    _drop_unused(bodies, namespace)
-    statements = [statement for body in bodies.values() for statement in body]
-    names.shorten_private_attributes(statements, taken)
-    names.shorten_parameters(statements, taken)
-
+    outward = [tree for module, tree in trees.items() if module.startswith(facing_outward)]
+    own = names.own_attributes([statement for body in bodies.values() for statement in body], outward)
+    _drop_unused(bodies, namespace, own)
+    pieces = [file for file in bodies if file.startswith(LOADER)]
     homes = {name: files[symbol.module] for name, symbol in namespace.symbols.items()}
-    new_names = {node: name for name, node in _functions(statements)}
+    statements = [statement for body in bodies.values() for statement in body]
+    names.shorten_attributes(statements, own, taken)
+    names.shorten_parameters(statements, taken)
+    gathered = {file: output.gather(file, body, homes) for file, body in bodies.items()}
+    names.share_globals(gathered.values(), homes.keys() - taken, taken)
+
+    new_names = {node: f"{file}:{name}" for file, body in bodies.items() for name, node in _functions(body)}
     origins = {new_names[node]: origin for origin, node in functions if node in new_names}
-    sources = {file: _source(file, body, homes) for file, body in bodies.items()}
-    return Linked(sources | {_CORE: _LOADER.format(pieces=pieces)}, origins)
+    sources = {file: output.source(definitions) for file, definitions in gathered.items()}
+    return Linked(sources | {LOADER: output.loader_source(pieces)}, origins)
 
 
 def _share_out(trees: Mapping[str, ast.Module], resident: Sequence[str], entries: Iterable[str]) -> dict[str, str]:
@@ -78,14 +74,14 @@ def _share_out(trees: Mapping[str, ast.Module], resident: Sequence[str], entries
         for tree in trees.values()
         for statement in tree.body
         if isinstance(statement, Definition)
-        for node in ast.walk(statement)
+        for node in walk([statement])
         for symbol in imported(node, trees).values()
     ]
     files = {}
     size = 0
     for module in _load_order(resident, trees):
-        files[module] = f"{_CORE}{size // _PIECE_NODES}"
-        size += sum(1 for _ in ast.walk(trees[module]))
+        files[module] = f"{LOADER}{size // _PIECE_NODES}"
+        size += len(walk([trees[module]]))
     needs = {root: _load_order([root], trees) for root in [*entries, *late]}
     order = [module for module in _load_order(needs, trees) if module not in files]
     wanted_by = {module: frozenset(root for root in needs if module in needs[root]) for module in order}
@@ -110,61 +106,42 @@ def _load_order(roots: Iterable[str], trees: Mapping[str, ast.Module]) -> list[s
     return order
 
 
-def _drop_unused(bodies: dict[str, list[ast.stmt]], namespace: Namespace) -> None:
-    definitions: dict[str, list[ast.stmt]] = {}
+def _drop_unused(bodies: dict[str, list[ast.stmt]], namespace: Namespace, own_attributes: set[str]) -> None:
+    """A method is needed once its class is, and something that is needed mentions its name."""
+    unclaimed: dict[str, list[ast.stmt]] = {}
     waiting = []
     for statement in (statement for body in bodies.values() for statement in body):
         bound = set(bound_by(statement))
         if bound & namespace.symbols.keys() and not isinstance(statement, ast.For | ast.While | ast.With):
             for name in bound:
-                definitions.setdefault(name, []).append(statement)
+                unclaimed.setdefault(name, []).append(statement)
         else:
             waiting.append(statement)
-    needed = set()
+    needed: set[ast.stmt] = set()
+    mentioned: set[str] = set()
     while waiting:
         statement = waiting.pop()
         needed.add(statement)
-        for name in _names_in([statement]):
-            waiting += definitions.pop(name, [])
+        parts: list[ast.AST] = [statement]
+        if isinstance(statement, ast.ClassDef):
+            parts = [*statement.bases, *statement.decorator_list]
+            for member in statement.body:
+                if isinstance(member, ast.FunctionDef) and member.name in own_attributes - mentioned:
+                    unclaimed.setdefault(member.name, []).append(member)
+                else:
+                    waiting.append(member)
+        for name in _names_in(parts):
+            mentioned.add(name)
+            waiting += unclaimed.pop(name, [])
     for body in bodies.values():
         body[:] = [statement for statement in body if statement in needed]
+        for node in body:
+            if isinstance(node, ast.ClassDef):
+                node.body = [member for member in node.body if member in needed] or [ast.Pass()]
 
 
-def _source(file: str, body: list[ast.stmt], homes: Mapping[str, str]) -> str:
-    loaded = {node.id for statement in body for node in ast.walk(statement) if isinstance(node, ast.Name)}
-    commonest = [name for name, _ in Counter(_stored_names(body)).most_common(_ONE_BYTE_NAMES)]
-    lines = [f"from {_CORE} import {BEFORE_LOADING}"]
-    lines += [f"if not __name__: [{', '.join(commonest)}]"]  # never runs, but the compiler meets these names first
-    # A built-in is found only after a search of all the globals has failed, which is slow in a large module.
-    lines += [
-        f"{name} = {name}" for name in _QUICKER_AS_GLOBALS if name in loaded and len(body) > _LARGE_FILE_STATEMENTS
-    ]
-    lines += [f"from {homes[name]} import {name}" for name in sorted(loaded) if homes.get(name, file) != file]
-    return "\n".join([*lines, *map(_text, body), ""])
-
-
-def _text(statement: ast.stmt) -> str:
-    """MicroPython does `a, b = b, a` without making a tuple, but not with the brackets that `unparse` would add."""
-    for node in ast.walk(statement):
-        match node:
-            case ast.Assign(targets=[ast.Tuple()], value=ast.Tuple([_, _, *_] as values)):
-                node.value = ast.Name(", ".join(map(ast.unparse, values)))
-    return ast.unparse(ast.fix_missing_locations(statement))
-
-
-def _stored_names(body: list[ast.stmt]) -> Iterator[str]:
-    """Each use of a name that the bytecode spells out. Local variables are only numbered."""
-    for node in (node for statement in body for node in ast.walk(statement)):
-        if isinstance(node, ast.Attribute):
-            yield node.attr
-        elif isinstance(node, ast.arg):
-            yield node.arg
-        elif isinstance(node, ast.Name) and hasattr(builtins, node.id):
-            yield node.id
-
-
-def _names_in(statements: Iterable[ast.stmt]) -> Iterator[str]:
-    for node in (node for statement in statements for node in ast.walk(statement)):
+def _names_in(statements: Iterable[ast.AST]) -> Iterator[str]:
+    for node in walk(statements):
         if isinstance(node, ast.Name):
             yield node.id
         elif isinstance(node, ast.Attribute):
