@@ -1,5 +1,6 @@
 """What boards of the ESP32 family have in common."""
 
+import gc
 import time
 
 import machine
@@ -29,6 +30,8 @@ class Esp32Board(WiredBoard):
     def __init__(self, hardware: Hardware) -> None:
         super().__init__(hardware)
         self._battery = ADC(Pin(self.BATTERY), atten=ADC.ATTN_11DB)
+        gc.collect()
+        gc.threshold(gc.mem_free() // 3)  # keeps some of the heap in one piece, as LARGE_OBJECTS_FROM would
 
     def set_baud(self, baud: int) -> None:
         super().set_baud(baud)

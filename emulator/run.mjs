@@ -1,4 +1,4 @@
-// A Raspberry Pi Pico on rp2040js:  node run.mjs IMAGE.uf2 BOOT_ROM [--ads1115] [--no-sprints]
+// A Raspberry Pi Pico on rp2040js:  node run.mjs IMAGE.uf2 BOOT_ROM [--ads1115] [--parts] [--no-sprints]
 //
 // It prints the TCP ports of its console and its UART, then answers each line of JSON on its input with one on its
 // output, until its input ends. It never runs faster than real time except when told to `play`.
@@ -9,6 +9,7 @@ import { parseArgs } from 'node:util';
 
 import { connectAdc, connectAds1115, Signal } from './analogue.mjs';
 import { Chip, flashFromUf2 } from './chip.mjs';
+import { Card, Oled } from './parts.mjs';
 import { Profiler } from './profiler.mjs';
 import { connectConsole, connectUart, Line } from './serial.mjs';
 
@@ -16,7 +17,7 @@ const SLICE_S = 0.005;
 const PULLED_UP_PINS = [2, 3, 4, 5, 10, 11, 12, 13, 14]; // the I2C buses and the buttons of boards/pico.py
 
 const { values: options, positionals } = parseArgs({
-  options: { ads1115: { type: 'boolean' }, 'no-sprints': { type: 'boolean' } },
+  options: { ads1115: { type: 'boolean' }, parts: { type: 'boolean' }, 'no-sprints': { type: 'boolean' } },
   allowPositionals: true,
 });
 const [image, bootRom] = positionals.map((path) => readFileSync(path));
@@ -24,6 +25,7 @@ const [image, bootRom] = positionals.map((path) => readFileSync(path));
 const lines = { console: new Line(), uart: new Line() };
 const pins = new Map(PULLED_UP_PINS.map((pin) => [pin, true]));
 const signal = new Signal();
+const [oled, card] = [new Oled(), new Card()];
 let chip;
 let resets = 0;
 let unheard = ''; // what the console printed while nobody was connected
@@ -36,12 +38,13 @@ function powerUp(flash) {
   connectUart(chip.mcu, lines.uart);
   connectAdc(chip, signal);
   if (options.ads1115) connectAds1115(chip, signal);
+  if (options.parts) for (const part of [oled, card]) part.connect(chip);
   for (const [pin, level] of pins) chip.mcu.gpio[pin].setInputValue(level);
 }
 
 function status() {
   const played = signal.startedAt === null ? null : chip.seconds - signal.startedAt;
-  return { seconds: chip.seconds, played, cycles: chip.busyCycles, erases: chip.erases, resets, unheard };
+  return { seconds: chip.seconds, played, cycles: chip.busyCycles, erases: chip.erases, resets, unheard, oled };
 }
 
 const commands = {

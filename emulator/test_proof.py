@@ -26,6 +26,12 @@ from holter_tools.study import load_study
 ROOT = Path(__file__).parents[1]
 IMAGE = os.environ.get("HOLTER_PICO_IMAGE")
 PLAYED_S = 305
+COMPUTE_FOR_9_S = """
+import machine, time
+began = time.ticks_ms()
+while time.ticks_ms() - began < 9000:
+    machine.idle()  # spares the emulator, and gives the recorder no turn
+"""
 pytestmark = pytest.mark.skipif(bool(why_unavailable(IMAGE)), reason=why_unavailable(IMAGE) or "")
 
 
@@ -89,6 +95,11 @@ def test_flash_passes_its_self_test_and_keeps_a_main_that_is_not_its_own(flashed
         assert "my own program" in file.read()
 
 
+def test_the_code_runs_from_flash_and_leaves_half_of_the_heap_free(pico):
+    pico.boot()
+    assert int(pico.mpremote("exec", "import gc; gc.collect(); print(gc.mem_free())")) > 123_000
+
+
 @pytest.mark.parametrize("name", ["208", "203"])
 def test_five_minutes_give_the_beats_that_cpython_finds_and_lose_no_sample(pico, name, tmp_path):
     codes = record(name, PLAYED_S + 10)
@@ -117,6 +128,9 @@ def test_mpremote_and_garbage_disturb_no_beat_and_the_copied_study_makes_a_repor
     assert "records/" in pico.mpremote("ls")
     assert pico.mpremote("exec", "import time; time.sleep(4); print(6 * 7)").strip() == "42"
     assert pico.mpremote("resume", "exec", "print(7 * 8)").strip() == "56"
+    pico.mpremote("exec", COMPUTE_FOR_9_S)
+    with pytest.raises(RuntimeError, match="the recorder is running from"):
+        pico.mpremote("rm", "lib/holter_core0.mpy")
     pico.play(5)
     with connect(pico.console, patience_s=measure.PATIENCE_S) as client:
         download(client, tmp_path / "over_usb", show_progress=False)
@@ -154,7 +168,8 @@ def test_an_ads1115_is_sampled_from_the_hard_interrupt_and_only_flash_writes_cos
         pico.load(Recipe(BoardFile.find("pico"), Hardware("pico", "ads1115")).files("armv6m") | measure.begun_study())
         pico.boot()
         pico.play_to(35)
-        study = fetch(pico, tmp_path)
+        pico.mpremote("cp", "-r", ":records", tmp_path)
+        study = load_study(tmp_path)
         status = pico.ask("status")
     assert not study.faults and len(study.beats) > 45
     assert measure.lost_samples(study) <= 25 * status["erases"]
