@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from typing import Any
 
 _SLEEPS_PER_LOOK = const(8)
+_HURRIED_MS = const(2)  # a loop that sleeps no longer is serving a host, and makes garbage much faster
+_HURRIED_WEIGHT = const(4)
 _WORD = (None,)  # a tuple, unlike bytes, lies where `id` says
 _ROOMY_WORDS = const(62)
 _BATCH = const(16)
@@ -35,7 +37,7 @@ class TidyingClock:
 
     def sleep_ms(self, duration_ms: int) -> None:
         """This is the place for it, since no short-lived frame now sits in a hole that it would open again."""
-        self._sleeps -= 1
+        self._sleeps -= 1 if duration_ms > _HURRIED_MS else _HURRIED_WEIGHT
         if self._sleeps <= 0:
             self._sleeps = _SLEEPS_PER_LOOK
             self._tidy()

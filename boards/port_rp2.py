@@ -22,7 +22,7 @@ _WATCHDOG_ENABLE = 1 << 30
 class Rp2Board(WiredBoard):
     CPU_HZ = 60_000_000  # USB needs 10 % more than its own 48 MHz (erratum RP2040-E16)
     SPARE_TIMER = -1
-    LARGE_OBJECTS_FROM = 0x2003C000  # the heap ends at 0x20040000
+    LARGE_OBJECTS_FROM = 0x20038000  # the heap ends at 0x20040000
 
     def __init__(self, hardware: Hardware) -> None:
         self._battery = ADC(Pin(self.BATTERY))
