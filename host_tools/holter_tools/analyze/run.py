@@ -54,7 +54,7 @@ def analyze(
 
 def _batches(recording: Recording, settings: Settings, study_folder: Path | None) -> Iterator[list[Any]]:
     analysis = Analysis(settings.sample_rate, settings)
-    study = StudyWriter(study_folder, recording.name, settings, analysis) if study_folder else None
+    study = StudyWriter(study_folder, recording, settings, analysis) if study_folder else None
     batch = []
     for count, frame in enumerate(recording.frames(settings.sample_rate), 1):
         found = analysis.feed(frame)

@@ -11,10 +11,13 @@ from holter.settings import Settings
 from holter.storage import header, records
 from holter.storage.store import Store
 from holter.study import Study
+from holter_tools.link.clock import as_clock
+from holter_tools.recordings import Recording
 from holter_tools.review import edits
 
 _BOARD = "file"  # marks a study that can be made again, and so may be replaced
 _SPACE_KIB = 4096  # as on a board, a limit keeps the study and its report from growing with the file
+_YEARS = range(1971, 2100)  # any other date is a clock that was never set, or one made anonymous
 
 
 class _Nobody:
@@ -29,12 +32,14 @@ class _Nobody:
 class StudyWriter:
     """The recorder's own summaries, alarms and storage, without its board."""
 
-    def __init__(self, folder: Path, name: str, settings: Settings, analysis: Analysis) -> None:
+    def __init__(self, folder: Path, recording: Recording, settings: Settings, analysis: Analysis) -> None:
         self._analysis = analysis
         self._store = Store(Files(str(folder)), space_kib=_SPACE_KIB)
-        self._store.begin(header.Header(header.new_id(), name, settings.sample_rate, settings.method, _BOARD))
+        self._store.begin(header.Header(header.new_id(), recording.name, settings.sample_rate, settings.method, _BOARD))
         self._store.log(records.SETTINGS, 0, settings.pack())
         self._study = Study(self._store, settings, _Nobody(), settings.sample_rate, {})  # type: ignore[arg-type]
+        if recording.began and recording.began.year in _YEARS:
+            self._study.set_clock(**as_clock(recording.began))
 
     def add(self, frame: Ints, found: list[Any]) -> None:
         store = self._store

@@ -4,7 +4,7 @@ from pathlib import Path
 import click
 from rich.console import Console
 
-from holter_tools.report import describe, write_outputs
+from holter_tools.report import describe, write_study
 from holter_tools.review.edits import Edit, Target
 from holter_tools.review.session import Session
 from holter_tools.review.terminal import converse, print_listing, print_target
@@ -68,4 +68,4 @@ def command(
     elif not (done or show or undo_all):
         converse(console, session)
     if report and history.edits != before:
-        click.echo(describe(write_outputs(folder), folder), err=as_json)
+        click.echo(describe(write_study(session.study, folder), folder), err=as_json)

@@ -9,6 +9,7 @@ from typing import Any
 
 from holter.link import frames
 from holter_tools.link import ports
+from holter_tools.link.clock import as_clock
 from holter_tools.link.wire import PATIENCE_S, Port, Wire
 
 _RENEW_S = 1.0  # the recorder stops the live trace five seconds after the last request
@@ -40,13 +41,13 @@ class Client:
 
     def start(self, patient_id: str, erase: bool = False, when: datetime | None = None) -> None:
         """Begins a study. One that has not been downloaded is replaced only if `erase` is true."""
-        self._wire.ask("start", patient_id=patient_id, erase=erase, **_clock(when))
+        self._wire.ask("start", patient_id=patient_id, erase=erase, **as_clock(when or datetime.now()))
 
     def stop(self) -> None:
         self._wire.ask("stop")
 
     def set_clock(self, when: datetime | None = None) -> None:
-        self._wire.ask("clock", **_clock(when))
+        self._wire.ask("clock", **as_clock(when or datetime.now()))
 
     def configure(self, changes: dict[str, int | str]) -> dict[str, int | str]:
         """Makes all of the changes or none. Returns every setting that now differs from its default."""
@@ -91,12 +92,6 @@ def connect(port: str | None = None, baud: int | None = None, patience_s: float 
         yield Client(opened, patience_s)
     finally:
         ports.close(opened)
-
-
-def _clock(when: datetime | None) -> dict[str, int]:
-    when = when or datetime.now()
-    offset = when.utcoffset() if when.tzinfo else when.astimezone().utcoffset()
-    return {"wall_s": round(when.timestamp()), "utc_offset_min": round(offset.total_seconds() / 60) if offset else 0}
 
 
 def _glimpse(payload: bytes, state: dict[str, Any]) -> Glimpse:

@@ -5,6 +5,7 @@ edfio loads or maps a whole file, so it is handed a few data records at a time, 
 
 import warnings
 from collections.abc import Iterator
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from holter_tools.recordings.recording import Recording
 from holter_tools.recordings.streams import Signal, gap
 
 _PIECE_BYTES = 1 << 20
+_ANONYMOUS = date(1985, 1, 1)
 _FIXED_BYTES = 256  # the header has this many for the file, and as many again for each signal
 _KIND, _RECORD_COUNT, _SIGNAL_COUNT = slice(192, 197), slice(236, 244), slice(252, 256)
 _LABEL_BYTES, _BYTES_BEFORE_LENGTHS, _LENGTH_BYTES = 16, 216, 8  # for each signal
@@ -26,7 +28,8 @@ def open_edf(path: Path, channel: int | None) -> tuple[Recording, str]:
     """Returns the signal in the file's own unit, and the name of that unit."""
     try:
         file = _File(path)
-        signals = file.decode(file.read(0, 1)).signals
+        start = file.decode(file.read(0, 1))
+        signals = start.signals
         chosen = choose_channel([signal.label for signal in signals], channel)
         signal = signals[chosen]
         rate, per_record = signal.sampling_frequency, signal.samples_per_data_record
@@ -52,7 +55,16 @@ def open_edf(path: Path, channel: int | None) -> tuple[Recording, str]:
                 yield record
                 position += lost + per_record
 
-    return Recording(path.stem, rate, length, pieces, signal.label), _unit(signal)
+    return Recording(path.stem, rate, length, pieces, signal.label, began=_began(start)), _unit(signal)
+
+
+def _began(start: Any) -> datetime | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # the header has two dates, which may differ
+            began: datetime = start.startdatetime
+    except (ValueError, IndexError):
+        return None
+    return None if began.date() == _ANONYMOUS else began
 
 
 def _unit(signal: Any) -> str:

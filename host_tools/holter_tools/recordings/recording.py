@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +26,7 @@ class Recording:
     pieces: Callable[[], Iterable[Signal]]  # millivolts at its own rate
     lead: str = ""
     warnings: list[str] = field(default_factory=list)
+    began: datetime | None = None  # if the file says so; most give no zone
 
     @classmethod
     def from_millivolts(cls, millivolts: ArrayLike, rate: float, name: str = "signal") -> "Recording":

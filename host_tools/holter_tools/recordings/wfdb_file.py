@@ -46,6 +46,7 @@ def open_wfdb(record: Path, channel: int | None) -> tuple[Recording, str]:
 
     per_frame = start.samps_per_frame[chosen] or 1
     recording = Recording(record.name, header.fs * per_frame, length * per_frame, pieces, names[chosen])
+    recording.began = header.base_datetime
     return recording, (start.units[chosen] if start.units else None) or "mV"
 
 

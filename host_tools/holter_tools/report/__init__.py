@@ -9,9 +9,9 @@ from holter_tools.report import summary, tables
 from holter_tools.report.content import Content
 from holter_tools.report.summary import describe
 from holter_tools.review import review
-from holter_tools.study import load_study
+from holter_tools.study import Study, load_study
 
-__all__ = ["describe", "write_outputs"]
+__all__ = ["describe", "write_outputs", "write_study"]
 
 
 def write_outputs(
@@ -21,14 +21,18 @@ def write_outputs(
 
     They go into `out`, or else into the study folder. Returns what summary.json holds. Raises HolterError.
     """
-    content = Content(review(load_study(folder)))
+    return write_study(load_study(folder), Path(folder if out is None else out), html)
+
+
+def write_study(study: Study, destination: Path, html: bool = True) -> dict[str, Any]:
+    """The same for a study that has been loaded."""
+    content = Content(review(study))
     facts = summary.facts(content)
     texts = {"summary.json": summary.as_json(facts), **tables.as_csv(content)}
     if html:
         from holter_tools.report.page import render  # matplotlib is slow to import
 
         texts["report.html"] = render(content, facts)
-    destination = Path(folder if out is None else out)
     destination.mkdir(parents=True, exist_ok=True)
     for name, text in texts.items():
         write_whole(destination / name, text.encode(errors="replace"))

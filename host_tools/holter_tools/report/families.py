@@ -36,7 +36,7 @@ class Shape(NamedTuple):
     typical_time: int  # of the example nearest to the median
 
 
-def census(label: NDArray[np.int64], family: NDArray[np.int64], kept: NDArray[np.bool_] | None = None) -> list[Family]:
+def census(label: NDArray[np.int8], family: NDArray[np.int32], kept: NDArray[np.bool_] | None = None) -> list[Family]:
     """Largest first, with the unmatched beats last."""
     rows = np.argsort(family, kind="stable")
     rows = rows if kept is None else rows[kept[rows]]

@@ -41,7 +41,8 @@ def normal_intervals(study: Study, events: EventIndex) -> Intervals:
     """Beats that are known only from strips are left out: the strips are anything but a fair sample."""
     beats = study.beats
     usable = _within(beats.time, list(study.logged)) & beats.follows
-    rr_ms = np.where(usable, beats.rr_samples * 1000 / study.rate, np.nan)
+    rr_ms = beats.rr_samples * 1000 / study.rate
+    rr_ms[~usable] = np.nan
     in_af = _within(beats.time, [(event.start, events.end(event)) for event in events.of(AF)])
     is_n = beats.label == NORMAL
     return Intervals(beats.time, rr_ms, is_n & np.roll(is_n, 1) & ~in_af & (rr_ms <= _LONGEST_NN_MS))
@@ -49,25 +50,39 @@ def normal_intervals(study: Study, events: EventIndex) -> Intervals:
 
 def measures(intervals: Intervals, rate: int) -> dict[str, float | None]:
     """The count of NN intervals, and each of MEASURES; None for one that there are too few intervals for."""
-    time, rr_ms, is_normal = intervals
-    nn = rr_ms[is_normal]
-    found: dict[str, float] = {}
-    if len(nn) >= _FEWEST_INTERVALS:
-        tallest = np.bincount((nn / _TRIANGLE_BIN_MS).astype(int)).max()
-        found |= {"mean_nn_ms": nn.mean(), "sdnn_ms": nn.std(ddof=1), "triangular_index": len(nn) / tallest}
-        segments = np.split(nn, np.flatnonzero(np.diff(time[is_normal] // (_SEGMENT_S * rate))) + 1)
-        segments = [segment for segment in segments if segment.sum() >= _SEGMENT_S * 1000 / 2]
-        if len(segments) >= 2:
-            found["sdann_ms"] = np.std([segment.mean() for segment in segments], ddof=1)
-            found["sdnn_index_ms"] = np.mean([segment.std(ddof=1) for segment in segments])
-    pairs = np.flatnonzero(is_normal[:-1] & is_normal[1:])
-    if len(pairs) >= _FEWEST_INTERVALS:
-        first, second = rr_ms[pairs], rr_ms[pairs + 1]
-        steps = np.round(second - first, 6)  # 18 samples at 360 Hz are 50 ms, and no more
-        found |= {"rmssd_ms": np.sqrt(np.mean(steps**2)), "pnn50_percent": 100 * np.mean(abs(steps) > 50)}
-        found |= {"sd1_ms": steps.std(ddof=1) / 2**0.5, "sd2_ms": (first + second).std(ddof=1) / 2**0.5}
+    found = _spread(intervals, rate) | _steps(intervals)
     rounded = {name: round(float(found[name]), 1) if name in found else None for name, *_ in MEASURES}
-    return {"nn_intervals": len(nn), **rounded}
+    return {"nn_intervals": int(intervals.is_normal.sum()), **rounded}
+
+
+def _spread(intervals: Intervals, rate: int) -> dict[str, float]:
+    nn = intervals.rr_ms[intervals.is_normal]
+    if len(nn) < _FEWEST_INTERVALS:
+        return {}
+    tallest = np.bincount((nn / _TRIANGLE_BIN_MS).astype(int)).max()
+    found = {"mean_nn_ms": nn.mean(), "sdnn_ms": nn.std(ddof=1), "triangular_index": len(nn) / tallest}
+    edges = np.arange(0, intervals.time[-1] + 1, _SEGMENT_S * rate)
+    segments = np.split(nn, np.searchsorted(intervals.time[intervals.is_normal], edges))
+    segments = [segment for segment in segments if segment.sum() >= _SEGMENT_S * 1000 / 2]
+    if len(segments) >= 2:
+        found["sdann_ms"] = np.std([segment.mean() for segment in segments], ddof=1)
+        found["sdnn_index_ms"] = np.mean([segment.std(ddof=1) for segment in segments])
+    return found
+
+
+def _steps(intervals: Intervals) -> dict[str, float]:
+    _, rr_ms, is_normal = intervals
+    pairs = is_normal[:-1] & is_normal[1:]
+    if pairs.sum() < _FEWEST_INTERVALS:
+        return {}
+    sd2_ms = (rr_ms[:-1] + rr_ms[1:])[pairs].std(ddof=1) / 2**0.5
+    steps = np.diff(rr_ms)[pairs].round(6)  # 18 samples at 360 Hz are 50 ms, and no more
+    return {
+        "rmssd_ms": float(np.sqrt(np.mean(steps**2))),
+        "pnn50_percent": float(100 * np.mean(abs(steps) > 50)),
+        "sd1_ms": steps.std(ddof=1) / 2**0.5,
+        "sd2_ms": sd2_ms,
+    }
 
 
 def _within(times: NDArray[np.int64], spans: list[tuple[int, int]]) -> NDArray[np.bool_]:

@@ -38,7 +38,7 @@ class Target(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> "Target":
-        match = re.fullmatch(r"([FB]?)([0-9]{1,10})", text.strip().upper())
+        match = re.fullmatch(r"([FB]?)([0-9]{1,9})", text.strip().upper())
         if not match:
             raise HolterError(f"{text!r} is neither a family such as F3 nor a beat such as B51840")
         return cls(match[1] != "B", int(match[2]))

@@ -46,8 +46,8 @@ class Beats:
     """Beats in the order of their times, as columns of equal length."""
 
     time: NDArray[np.int64]
-    label: NDArray[np.int64]  # indexes holter.beats.records.SYMBOLS
-    family: NDArray[np.int64]
+    label: NDArray[np.int8]  # indexes holter.beats.records.SYMBOLS
+    family: NDArray[np.int32]
     provisional: NDArray[np.bool_]
     follows: NDArray[np.bool_]  # only good signal lies between the beat before and this one: their interval is an RR
 
@@ -57,7 +57,7 @@ class Beats:
     ) -> "Beats":
         """Takes a sequence, or one value for all, for each column."""
         time = np.asarray(time, np.int64)
-        label, family = (np.full(time.shape, column, np.int64) for column in (label, family))
+        label, family = np.full(time.shape, label, np.int8), np.full(time.shape, family, np.int32)
         provisional, follows = (np.full(time.shape, column, np.bool_) for column in (provisional, follows))
         follows[:1] = False
         return cls(time, label, family, provisional, follows)

@@ -28,7 +28,7 @@ def join(files: StudyFiles, found: list[Found], power_cuts: tuple[int, ...], eve
     """Records that overlap say the same, so each moment is taken from the first that covers it."""
     if sum(len(item.record) for item in found) > _WORTH_COMPILING_BYTES:
         accelerate()
-    times, tags = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    times, tags = [np.empty(0, np.int64)], [np.empty(0, np.int32)]
     quality: list[QualitySpan] = []
     logged: list[Span] = []
     covered = 0
@@ -40,7 +40,7 @@ def join(files: StudyFiles, found: list[Found], power_cuts: tuple[int, ...], eve
             except ValueError as error:
                 files.reject(item, str(error))
                 continue
-            time, tag = np.array(decoded.times, np.int64), np.array(decoded.tags, np.int64)
+            time, tag = np.array(decoded.times, np.int64), np.array(decoded.tags, np.int32)
             is_change = tag >= QUALITY
             edges = np.clip([start, *time[is_change], stop], covered, stop).tolist()
             quality += map(QualitySpan, edges, edges[1:], [decoded.quality, *(tag[is_change] - QUALITY).tolist()])
@@ -57,9 +57,9 @@ def join(files: StudyFiles, found: list[Found], power_cuts: tuple[int, ...], eve
 
 
 def _beats(time: np.ndarray, tag: np.ndarray, quality: tuple[QualitySpan, ...], events: list[Event]) -> Beats:
-    span = np.searchsorted([span.start for span in quality], time, "right") - 1
-    is_good = np.array([span.state == GOOD for span in quality], bool)[span]
-    follows = is_good & (np.diff(span, prepend=-1) == 0)
+    follows = np.zeros(len(time), bool)
+    for first, stop in np.searchsorted(time, [span[:2] for span in quality if span.state == GOOD]).tolist():
+        follows[first + 1 : stop] = True
     for event in events:
         if event.kind == VF and event.end == ONGOING:  # no beat is logged from this report until it ends
             follows[np.searchsorted(time, event.time) :][:1] = False

@@ -23,7 +23,8 @@ PATIENT = Patient().sinus(20).vt(4, 150).sinus(10)
 
 @pytest.fixture
 def file(tmp_path):
-    np.savetxt(tmp_path / "my ecg.v2.txt", PATIENT.millivolts(500), "%.3f", header="Sample rate: 500 Hz")
+    header = "Started 2024-03-05 10:00:00\nSample rate: 500 Hz"
+    np.savetxt(tmp_path / "my ecg.v2.txt", PATIENT.millivolts(500), "%.3f", header=header)
     return tmp_path / "my ecg.v2.txt"
 
 
@@ -42,7 +43,8 @@ def test_it_annotates_in_the_files_own_samples_and_writes_a_study(file, tmp_path
     assert [mark.time / 500 for mark in beats] == pytest.approx([beat.time_s for beat in PATIENT.true_beats], abs=0.06)
     assert [mark.note for mark in marks if mark.symbol == "+"] == ["(N", "(VT", "(N"]
     assert wfdb.rdann(str(tmp_path / "out" / "my ecg.v2"), "hol").fs == 500
-    assert json.loads((tmp_path / "out" / "summary.json").read_text())["beats"] == len(beats)
+    summary = json.loads((tmp_path / "out" / "summary.json").read_text())
+    assert (summary["beats"], summary["start"][:19]) == (len(beats), "2024-03-05T10:00:00")
     assert f"Found {len(beats)} beats" in result.stdout
     assert (tmp_path / "out" / "my ecg.v2-portable.png").read_bytes().startswith(b"\x89PNG")
 

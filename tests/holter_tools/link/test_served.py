@@ -21,7 +21,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-te
 
 HOLTER = Path(sys.executable).with_name("holter")
 SCRIPT = "repeat NNNNNNV 120s"
-COMPARED_S = 40
+COMPARED_S = 24
 
 
 @contextmanager

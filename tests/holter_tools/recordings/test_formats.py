@@ -1,4 +1,5 @@
 import gzip
+from datetime import datetime
 
 import edfio
 import numpy as np
@@ -64,6 +65,14 @@ def test_edf_and_bdf_open_at_their_ecg_in_millivolts(tmp_path, ecg, name):
     recording = open_recording(write_edf(tmp_path / name, ecg, bdf="bdf" in name))
     assert (recording.name, recording.lead, recording.rate) == ("night", "EKG", 256)
     np.testing.assert_allclose(whole(recording), ecg(256), atol=1e-4)
+
+
+def test_the_start_is_the_headers_unless_that_is_anonymous(record, tmp_path, ecg):
+    path, header = write_edf(tmp_path / "night.edf", ecg), record.with_suffix(".hea")
+    assert open_recording(path).began is open_recording(record).began is None
+    path.write_bytes(path.read_bytes().replace(b"Startdate X X X X" + b" " * 10, b"Startdate 05-MAR-2024 X X X"))
+    header.write_text(header.read_text().replace(" 5000", " 5000 00:00:00 05/03/2024", 1))
+    assert open_recording(path).began == open_recording(record).began == datetime(2024, 3, 5)
 
 
 def test_the_breaks_in_a_discontinuous_edf_are_gaps(tmp_path, ecg):

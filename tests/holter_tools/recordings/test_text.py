@@ -132,7 +132,7 @@ def test_an_apple_watch_export_gives_its_fractional_rate_and_microvolts(read, ec
     top += ["Software Version,1.90", 'Device,"Watch6,2"', rate_line, "", "", "Lead,Lead I", "Unit,\xb5V", "", ""]
     microvolts = np.round(ecg(512) * 1000 + np.random.default_rng(0).normal(size=len(ecg(512))), 3)
     recording, values = read(top + [f"{v:g}".replace(".", sign) for v in microvolts])
-    assert recording.rate == 511.422
+    assert (recording.rate, recording.began.isoformat()) == (511.422, "2024-03-05T10:00:00+01:00")
     assert_same(values, microvolts / 1000, 1e-4)
 
 
@@ -144,6 +144,7 @@ def test_an_apple_watch_export_gives_its_fractional_rate_and_microvolts(read, ec
         ("Filter 150 Hz\nrecorded at 0.5 kHz", 500),
         ("Sampling interval: 4 ms", 250),
         ("sample_rate;1,000", 1000),
+        ("Began at 10:00:00\nfs 250", 250),
         ("Rate: 25 mm/s\nFrequency response: 0.5-150 Hz\nSampled at 250 Hz", 250),
         ("サンプルレート,512ヘルツ", 512),
     ],
@@ -183,6 +184,15 @@ def test_a_table_with_the_newest_row_first_is_refused(read, ecg, form):
     header, line = TIMED[form]
     with pytest.raises(HolterError, match="backwards"):
         read([header, *reversed([line(i, v) for i, v in enumerate(ecg(RATE))])], rate=RATE)
+
+
+@pytest.mark.parametrize(
+    ("form", "began"),
+    [("iso dates", "2024-03-05 23:59:50+01:00"), ("dates and spaces", "2024-03-05 23:59:50"), ("day first", "None")],
+)
+def test_the_start_is_taken_only_from_a_date_that_has_one_reading(read, ecg, form, began):
+    header, line = TIMED[form]
+    assert str(read([header, *(line(i, v) for i, v in enumerate(ecg(RATE)))])[0].began) == began
 
 
 def test_times_overrule_a_stated_rate_with_a_warning(read, ecg):

@@ -45,6 +45,7 @@ def open_text(path: Path, channel: int | None, rate: float | None) -> tuple[Reco
         cadence = None
 
     rows = Rows(file, layout)
+    began = preamble.stated_start(layout.first_row, layout.preamble)
     warnings = []
     if measured and stated and abs(measured / stated - 1) > _DISAGREEMENT:
         warnings.append(f"it states {stated:g} Hz, but is read at the {measured:.4g} Hz of its times; --rate overrules")
@@ -53,6 +54,7 @@ def open_text(path: Path, channel: int | None, rate: float | None) -> tuple[Reco
         length = timeline.length(_unwrapped(rows, layout.clock))
         rate = _overall_rate(rate, cadence, timeline.span, length) if measured else rate
         if timeline.restarts:
+            began = None
             warnings.append(f"the time column goes back in {timeline.restarts} place(s); each is read as a gap")
     else:
         length = sum(map(len, rows))
@@ -62,7 +64,7 @@ def open_text(path: Path, channel: int | None, rate: float | None) -> tuple[Reco
         values = Timeline(cadence).samples(rows) if cadence else (block[:, VALUE] for block in rows)
         return mended(values, round(_MENDED_S * rate))
 
-    recording = Recording(path.stem, rate, length, pieces, layout.signal.name, rows.warnings() + warnings)
+    recording = Recording(path.stem, rate, length, pieces, layout.signal.name, rows.warnings() + warnings, began)
     return recording, preamble.stated_unit(layout.signal.name, layout.preamble)
 
 

@@ -40,6 +40,7 @@ class Column:
 class Layout:
     dialect: Dialect
     preamble: list[str]  # all the lines before the data
+    first_row: str
     signal: Column
     clock: Column | None
 
@@ -56,14 +57,16 @@ def find_layout(file: TextFile, channel: int | None) -> Layout:
     if not cells or len(rows) < len(sample) / 2:
         raise HolterError("it is not an ECG file: it has no column of numbers")
 
-    preamble = top[: _first_data_line(top, dialect, list(cells))]
+    preamble = top[: _first_data_line(top, dialect, cells)]
     names = _names(preamble, dialect, width, dialect.labels(sample[0]))
     columns = [_describe(position, names[position], column) for position, column in cells.items()]
     clocks = [column for column in columns if column.kind not in ("signal", "countdown")]
     if any(column.kind == "countdown" for column in columns) and all(clock.kind == "index" for clock in clocks):
         raise HolterError("its times run backwards; sort the rows so that the oldest comes first")
     signal = _choose([column for column in columns if column.kind == "signal"], channel)
-    return Layout(dialect, preamble, signal, max(clocks, key=_merit_as_clock, default=None))
+    return Layout(
+        dialect, preamble, "".join(top[len(preamble) :][:1]), signal, max(clocks, key=_merit_as_clock, default=None)
+    )
 
 
 def _first_lines(file: TextFile) -> tuple[list[str], list[str]]:
@@ -88,10 +91,19 @@ def _is_data(cell: str) -> bool:
     return read_number(cell) is not None or is_time_of_day(cell)
 
 
-def _first_data_line(lines: Sequence[str], dialect: Dialect, positions: Sequence[int]) -> int:
+def _are_times_of_day(cells: Sequence[str]) -> bool:
+    return sum(map(is_time_of_day, cells)) > len(cells) / 2
+
+
+def _first_data_line(lines: Sequence[str], dialect: Dialect, columns: dict[int, list[str]]) -> int:
+    """A title may end in a time of day, which is no data where the column holds numbers."""
+    timed = {position for position, cells in columns.items() if _are_times_of_day(cells)}
     for number, line in enumerate(lines):
         row = dialect.split(line)
-        full = len(row) > positions[-1] and all(_is_data(row[position]) for position in positions)
+        full = len(row) > max(columns) and all(
+            _is_data(row[position]) if position in timed else read_number(row[position]) is not None
+            for position in columns
+        )
         if line.strip() == "!" or (full and (_DIGIT.search(line) or "!" in line)):
             return number
     return len(lines)
@@ -112,7 +124,7 @@ def _names(preamble: Sequence[str], dialect: Dialect, width: int, labels: list[s
 
 
 def _describe(position: int, name: str, cells: Sequence[str]) -> Column:
-    if sum(map(is_time_of_day, cells)) > len(cells) / 2:
+    if _are_times_of_day(cells):
         times = np.array([time for time in map(Clock().read, cells) if time is not None])
         return Column(position, name, "countdown" if _keeps_rising(-times) else "time of day")
     grouping = find_grouping(cells)

@@ -1,7 +1,8 @@
-"""What the lines above the data, and the names of the columns, say about rates and units."""
+"""What the lines above the data, and the names of the columns, say about rates, units and the date."""
 
 import re
 from collections.abc import Sequence
+from datetime import datetime
 
 from holter_tools.recordings.conventions import LOWEST_RATE, is_readable_rate
 
@@ -25,6 +26,8 @@ _TIME_UNITS = {
     1.0: "s|secs?|seconds?",
     60.0: "min|minutes?",
 }
+_ZONE = r"Z|[-+]\d\d:?\d\d| [-+][01]\d[03]0$"  # after a space, anything else is more likely a sample
+_YEAR_FIRST = re.compile(rf"\d{{4}}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?![\d.]* ?[AaPp][Mm])(\.\d+)?({_ZONE})?")
 
 
 def stated_rate(lines: Sequence[str]) -> float | None:
@@ -46,6 +49,16 @@ def stated_unit(column_name: str, lines: Sequence[str]) -> str:
         if found := _VOLTAGE.search(text):
             return found[1] or found[2]
     return ""
+
+
+def stated_start(first_row: str, lines: Sequence[str]) -> datetime | None:
+    """Only a date with the year first is believed, since 05/03 may be in March or in May."""
+    about_start = [line for line in lines if re.search(r"record|start", line, re.IGNORECASE)]
+    found = next(filter(None, map(_YEAR_FIRST.search, [first_row, *about_start])), None)
+    try:
+        return datetime.fromisoformat(re.sub(r" (?=[-+])", "", found[0])) if found else None
+    except ValueError:
+        return None
 
 
 def seconds_per(column_name: str) -> float | None:
