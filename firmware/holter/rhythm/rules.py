@@ -1,6 +1,6 @@
 """Runs all the rules over the beats, and watches the time between them for asystole and for artifact."""
 
-from holter.beats.records import GAP, GOOD, NOISE, Beat, Quality
+from holter.beats.records import GAP, GOOD, NOISE, NORMAL, SUPRAVENTRICULAR, Beat, Quality
 from holter.compat import TYPE_CHECKING, const
 from holter.rhythm import events as kinds
 from holter.rhythm.af import AfDetector
@@ -93,6 +93,8 @@ class Rhythm:
         ongoing = self._reporter.ongoing
         if kinds.VF in ongoing:
             return
+        if beat.label == SUPRAVENTRICULAR and kinds.AF in ongoing:  # nothing is premature in fibrillation
+            beat.label = NORMAL
         self._reporter.found.append(beat)
         if not self._watching:
             return

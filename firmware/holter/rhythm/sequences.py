@@ -42,7 +42,7 @@ class Sequences:
             self._close_run()
         if self._pvcs and self._since_pvc > self._spacing:
             self._close_chain()
-        if label == VENTRICULAR or (label == SUPRAVENTRICULAR and kinds.AF not in self._reporter.ongoing):
+        if label in (VENTRICULAR, SUPRAVENTRICULAR):
             self._extend_run(beat)
 
     def interrupt(self, briefly: bool) -> None:

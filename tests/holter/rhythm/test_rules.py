@@ -1,6 +1,6 @@
 import pytest
 
-from holter.beats.records import GOOD, NOISE, Beat, Quality
+from holter.beats.records import GOOD, NOISE, NORMAL, SUPRAVENTRICULAR, Beat, Quality
 from holter.rhythm import events as kinds
 from holter.rhythm.events import ONGOING, Event, kind_names
 from holter.rhythm.rules import Rhythm
@@ -126,3 +126,11 @@ def test_an_event_stored_by_version_1_is_still_read():
     event = Event.unpack(stored)
     assert (event.name, event.time, event.start, event.end) == ("short_fast_run", 10000, 9000, 9500)
     assert (event.value, event.beats, event.held, event.pack()) == (180, 5, True, stored)
+
+
+def test_no_beat_is_supraventricular_while_af_goes_on():
+    records = true_records(steady().af(90))
+    before, during = records[10], records[-10]
+    before.label = during.label = SUPRAVENTRICULAR
+    through_rules(records, 110 * RATE)
+    assert (before.label, during.label) == (SUPRAVENTRICULAR, NORMAL)
