@@ -17,6 +17,7 @@ from holter_tools.review import edits
 
 _BOARD = "file"  # marks a study that can be made again, and so may be replaced
 _SPACE_KIB = 4096  # as on a board, a limit keeps the study and its report from growing with the file
+_WHOLE_SIGNAL_S = 48 * 3600  # up to this, every sample is kept too, as on an SD card
 _YEARS = range(1971, 2100)  # any other date is a clock that was never set, or one made anonymous
 
 
@@ -34,7 +35,9 @@ class StudyWriter:
 
     def __init__(self, folder: Path, recording: Recording, settings: Settings, analysis: Analysis) -> None:
         self._analysis = analysis
-        self._store = Store(Files(str(folder)), space_kib=_SPACE_KIB)
+        self._folder = folder
+        files = Files(str(folder))
+        self._store = Store(files, (lambda: files) if recording.duration_s <= _WHOLE_SIGNAL_S else None, _SPACE_KIB)
         self._store.begin(header.Header(header.new_id(), recording.name, settings.sample_rate, settings.method, _BOARD))
         self._store.log(records.SETTINGS, 0, settings.pack())
         self._study = Study(self._store, settings, _Nobody(), settings.sample_rate, {})  # type: ignore[arg-type]
@@ -52,6 +55,14 @@ class StudyWriter:
         self._study.take(found, self._store.time)
         self._study.finish()
         self._store.end(dict(self._study.state(with_trends=True), analysis=self._analysis.checkpoint()))
+        if card := self._store.card:
+            self._gather(self._folder / card.folder)
+
+    def _gather(self, card: Path) -> None:
+        """Puts the card's files with the others, as a download does."""
+        for path in card.iterdir():
+            path.replace(self._folder / records.FOLDER / path.name)
+        shutil.rmtree(card.parent)
 
 
 def holds_a_study_to_keep(folder: Path) -> bool:

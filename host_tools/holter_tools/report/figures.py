@@ -132,8 +132,11 @@ def _poincare(intervals: Intervals) -> Figure | None:
 def _latest_trends(content: Content) -> Figure | None:
     """The recorder's own four trends. The scales are fixed, as in the thesis, so that a glance means the same."""
     rate, latest = content.study.rate, content.summaries.latest
+    shorter_s = [0, *(count * epochs * EPOCH_S for count, epochs, *_ in SPANS)]
     spans = [
-        (span, points) for span, points in zip(SPANS, latest, strict=False) if any(p[1] != UNKNOWN for p in points)
+        (span, points)
+        for span, points, shown_s in zip(SPANS, latest, shorter_s, strict=False)
+        if content.study.length > shown_s * rate and any(point[1] != UNKNOWN for point in points)
     ]
     if not spans:
         return None

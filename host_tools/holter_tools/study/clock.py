@@ -11,6 +11,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
+_DRIFT = timedelta(minutes=2)  # a correction of the clock by less than this is not worth a word
+
 
 class Anchor(NamedTuple):
     time: int
@@ -47,7 +49,7 @@ class WallClock:
         return tuple(Session(start, stop, self.wall_time(start)) for start, stop in pairwise(edges) if stop > start)
 
     def statements(self) -> list[str]:
-        """Sentences that say which wall times are not known, and why. There are none if all is well."""
+        """Sentences that say which wall times are not known or jump, and why. There are none if all is well."""
         sentences = []
         if cuts := len(self.power_cuts):
             count = "once" if cuts == 1 else f"{cuts} times"
@@ -62,12 +64,22 @@ class WallClock:
                 f"The time of day is not known from {spans}{more} of recording time: "
                 "a power cut lies between that and every setting of the clock."
             )
+        if jumps := self._jumps():
+            times = ", ".join(map(self.elapsed, jumps[:5])) + (" and later" if len(jumps) > 5 else "")
+            sentences.append(f"The clock was changed at {times} of recording time, so the time of day jumps there.")
         return sentences
 
     def elapsed(self, time: int) -> str:
         """Recording time, as hours:minutes:seconds."""
         minutes, seconds = divmod(int(time) // self.rate, 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+    def _jumps(self) -> list[int]:
+        def origin(anchor: Anchor) -> datetime:
+            return anchor.wall.replace(tzinfo=None) - timedelta(seconds=anchor.time / self.rate)
+
+        pairs = (pair for anchors in self._anchors_by_session.values() for pair in pairwise(anchors))
+        return [new.time for old, new in pairs if new.time > old.time and abs(origin(new) - origin(old)) > _DRIFT]
 
     @cached_property
     def _anchors_by_session(self) -> dict[int, list[Anchor]]:

@@ -16,6 +16,7 @@ from holter_tools.cli import main
 from holter_tools.evaluation.marks import CLASS_OF, read_marks
 from holter_tools.recordings import Recording
 from holter_tools.simulator.patient import Patient
+from holter_tools.study import load_study
 from tests.support import eventful
 
 PATIENT = Patient().sinus(20).vt(4, 150).sinus(10)
@@ -45,6 +46,8 @@ def test_it_annotates_in_the_files_own_samples_and_writes_a_study(file, tmp_path
     assert wfdb.rdann(str(tmp_path / "out" / "my ecg.v2"), "hol").fs == 500
     summary = json.loads((tmp_path / "out" / "summary.json").read_text())
     assert (summary["beats"], summary["start"][:19]) == (len(beats), "2024-03-05T10:00:00")
+    study = load_study(tmp_path / "out")
+    assert study.signal.spans == [(0, study.length)]
     assert f"Found {len(beats)} beats" in result.stdout
     assert (tmp_path / "out" / "my ecg.v2-portable.png").read_bytes().startswith(b"\x89PNG")
 

@@ -191,6 +191,7 @@ def test_it_prints_on_landscape_pages_with_nothing_too_wide(page, paper):
 def test_it_fits_a_phone(browser, folder):
     page = open_report(browser, folder, width=390)
     assert (page.evaluate("document.documentElement.scrollWidth"), page.problems) == (390, [])
+    assert 0 < page.locator("#gravest .extent").first.bounding_box()["x"] < 390 / 2
 
 
 def test_without_javascript_the_figures_and_all_strips_still_show(browser, folder):

@@ -183,7 +183,7 @@ def test_a_change_of_the_clock_moves_only_the_times_after_it(tmp_path):
     wearer.store.end()
     clock = load_study(tmp_path).clock
     assert [clock.wall_time(seconds * RATE).timestamp() for seconds in (99, 101)] == [NOON + 99, NOON - 3599]
-    assert not clock.statements()
+    assert clock.statements() == ["The clock was changed at 0:01:40 of recording time, so the time of day jumps there."]
 
 
 def test_a_summary_that_was_made_again_after_a_cut_is_given_once(tmp_path):

@@ -17,12 +17,20 @@ function filterStrips(kind) {
   document.getElementById("shown").textContent = `${strips.filter((strip) => !strip.hidden).length} of ${strips.length} strips.`;
 }
 
+/** In a narrow window, brings the event of a strip into view. */
+function centre(figure) {
+  const paper = figure?.querySelector(".paper"), event = figure?.querySelector(".mark, .extent")?.getBoundingClientRect();
+  if (event) paper.scrollLeft += event.left - paper.getBoundingClientRect().left - Math.max(paper.clientWidth - event.width, 80) / 2;
+}
+centre(document.getElementById("gravest"));
+
 /** A link to a strip that the filter hides turns the filter to its kind. */
 function reveal(id) {
   const strip = document.getElementById(id);
   if (!strip?.matches(".strip")) return;
   if (strip.hidden) filterStrips(strip.dataset.kind);
   strip.scrollIntoView();
+  centre(strip);
 }
 
 all(".filter button").forEach((button) => (button.onclick = () => filterStrips(button.dataset.kind)));
