@@ -8,7 +8,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-com
 EMULATOR := $(VENV)/installed-dev $(if $(IMAGE),$(VENV)/installed-emulator)
 MYPY_FOR = MYPYPATH=build/stubs/$(1) $(BIN)/mypy --config-file boards/mypy.ini --custom-typeshed-dir build/stubs/$(1)
 
-.PHONY: demo test lint flash emulate cycles
+.PHONY: demo test lint flash emulate cycles soak
 
 # Record the built-in patient on the simulated board, and write the report.
 demo: $(VENV)/installed
@@ -22,7 +22,7 @@ lint: $(VENV)/installed-dev build/stubs/rp2 build/stubs/esp32
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(call MYPY_FOR,rp2) boards/start.py boards/pico.py
+	$(call MYPY_FOR,rp2) boards/start.py boards/pico.py boards/in_place.py
 	$(call MYPY_FOR,esp32) boards/start.py boards/esp32.py boards/esp32_s3.py
 
 # make flash BOARD=esp32 OPTIONS="--adc ads1115"
@@ -36,6 +36,11 @@ emulate: $(EMULATOR)
 # Measure its cycles and heap there: make cycles IMAGE=RPI_PICO.uf2 OPTIONS="--method all"
 cycles: $(EMULATOR)
 	$(BIN)/python -m emulator.benchmark $(IMAGE) $(OPTIONS)
+
+# Record for hours on desktop MicroPython, and then there, while watching the heap: make soak IMAGE=RPI_PICO.uf2
+soak: $(EMULATOR)
+	$(BIN)/python -m emulator.soak desktop
+	$(BIN)/python -m emulator.soak pico $(IMAGE)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
