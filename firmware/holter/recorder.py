@@ -57,13 +57,15 @@ class Recorder:
         board.files.on_progress = board.feed_watchdog
 
     def run(self) -> None:
-        """Returns after `exit`."""
-        sleep_ms = self.board.clock.sleep_ms
+        """Returns after `exit`. Between frames, a pass that would find nothing to do is cut down to the buttons."""
+        sleep_ms, any_down = self.board.clock.sleep_ms, self.patient.buttons.any_down
         while self.running:
             duration_ms = self.step()
             sleep_ms(duration_ms)
-            if duration_ms == _IDLE_MS and not self.link.is_awake:
-                self._doze(self._frame_in_ms - _IDLE_MS)
+            left_ms = self._frame_in_ms - _IDLE_MS if duration_ms == _IDLE_MS and not self.link.is_awake else 0
+            while left_ms > 0 and not any_down():
+                sleep_ms(left_ms if left_ms < _IDLE_MS else _IDLE_MS)
+                left_ms -= _IDLE_MS
 
     def step(self) -> int:
         """One pass of the loop. Returns how many milliseconds to sleep."""
@@ -98,7 +100,7 @@ class Recorder:
         except Exception as error:
             self.faults.note("patient", error)
         if self._writing and self.battery.safe and self.board.sampler.may_write():
-            self._writing = False  # after a fault, until the next frame
+            self._writing = False  # after a fault, until the next second
             try:
                 self.storage.work()
                 self._writing = self.storage.busy
@@ -175,12 +177,6 @@ class Recorder:
 
     # The loop's own work.
 
-    def _doze(self, left_ms: int) -> None:
-        """Stands in for the passes before the next frame, for as long as no button gives them anything to do."""
-        while left_ms > 0 and not self.patient.buttons.any_down():
-            self.board.clock.sleep_ms(left_ms if left_ms < _IDLE_MS else _IDLE_MS)
-            left_ms -= _IDLE_MS
-
     def _take_frames(self) -> None:
         sampler = self.board.sampler
         for _ in range(_FRAMES_PER_PASS + len(self._set_aside)):
@@ -197,13 +193,13 @@ class Recorder:
             if self._frames == FRAMES_PER_SECOND:
                 self._frames = 0
                 self.faults.attempt("recorder", self._each_second)
+                try:
+                    self._writing = self.monitor.study is not None and self.storage.busy
+                except Exception as error:
+                    self.faults.note("storage", error)
             self._frame_in_ms = sampler.wait_ms()
             if self._frame_in_ms and not self._set_aside:
                 break
-        try:
-            self._writing = self.monitor.study is not None and self.storage.busy
-        except Exception as error:
-            self.faults.note("storage", error)
 
     def _each_second(self) -> None:
         self._uptime_s += 1
@@ -248,6 +244,7 @@ class Recorder:
         if self.monitor.study:
             for entry in entries:
                 self.monitor.study.note(entry)
+                self._writing = True
 
     def _last_hour(self) -> tuple[int, int, int]:
         return self.monitor.study.last_hour() if self.monitor.study else (0, 0, 0)
