@@ -11,11 +11,14 @@ from boards.hardware import Hardware
 from emulator import measure, signals
 from emulator.pico import LEAD_OFF_PIN, SYMPTOM_PIN, Pico, why_unavailable
 from emulator.signals import RATE
+from holter import methods
 from holter.analysis import Analysis
 from holter.beats.records import LEAD_OFF, Beat
 from holter.patient import diary
+from holter.recorder import SETTINGS_FILE
 from holter.samples import LEVEL_MASK
 from holter.sampling.front_end import FrontEnd, to_levels
+from holter.settings import Settings
 from holter_tools.install.build import Recipe
 from holter_tools.install.sources import BoardFile
 from holter_tools.link.client import connect
@@ -78,9 +81,9 @@ def samples_of(codes):
     return np.array(samples)
 
 
-def assert_equal_to_cpython(study, codes, seconds):
+def assert_equal_to_cpython(study, codes, seconds, settings=None):
     samples, end = samples_of(codes), seconds * RATE
-    analysis = Analysis(RATE)
+    analysis = Analysis(RATE, settings)
     found = (record for frame in as_frames([samples], RATE) for record in analysis.feed(frame))
     expected = [(beat.time, beat.label) for beat in found if isinstance(beat, Beat) and beat.time < end]
     beats = study.beats.between(0, end)
@@ -116,6 +119,19 @@ def test_five_minutes_give_the_beats_that_cpython_finds_and_lose_no_sample(pico,
     strip = slice(press.time - 44 * RATE, press.time + 14 * RATE)
     kept = study.signal.read(strip.start, strip.stop)
     assert np.array_equal(kept & LEVEL_MASK, samples_of(codes)[strip] & LEVEL_MASK)
+
+
+@pytest.mark.parametrize("method", [name for name in methods.NAMES if name != methods.DEFAULT])
+def test_each_other_method_gives_the_beats_that_cpython_finds(method, tmp_path):
+    codes = record("208", 50)
+    settings = Settings()
+    settings.set("method", method)
+    with Pico(Path(IMAGE)) as pico:
+        pico.load(measure.recipe(method).files("armv6m") | {f"/{SETTINGS_FILE}": settings.pack()})
+        begin(pico, codes)
+        pico.play_to(40)
+        study = fetch(pico, tmp_path)
+    assert_equal_to_cpython(study, codes, 30, settings)
 
 
 def test_mpremote_and_garbage_disturb_no_beat_and_the_copied_study_makes_a_report(pico, tmp_path):

@@ -4,7 +4,7 @@ import subprocess
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import mpy_cross
@@ -13,6 +13,7 @@ from boards import hardware
 from holter import methods
 from holter_tools.errors import HolterError
 from holter_tools.install import mpy, sources
+from holter_tools.install.kernels import compile_kernels
 from holter_tools.install.linker import IN_PLACE, LOADER, Linked, flat_name, link
 from holter_tools.install.sources import SELF_TEST, START
 
@@ -47,7 +48,8 @@ class Recipe:
         code |= {sources.place_of(name, path): path.read_bytes() for name, path in separate.items()}
         compiled = {name: compile_module(name, code[name], architecture, self.plain) for name in code}
         if architecture == _RP2040 and not self.plain:
-            compiled |= {name: mpy.lay_out(compiled[name]) for name in self.linked.sources.keys() - {LOADER}}
+            for name in self.linked.sources.keys() - {LOADER}:
+                compiled[name] = mpy.lay_out(compiled[name], partial(compile_kernels, self.linked.sources[name]))
             compiled[IN_PLACE] = compile_module(IN_PLACE, sources.IN_PLACE_SOURCE.read_bytes(), architecture)
         files = {f"{LIBRARY}/{name}.mpy": content for name, content in compiled.items()}
         return files | {hardware.FILE: self.fitted.pack().encode(), MAIN: main.encode()}

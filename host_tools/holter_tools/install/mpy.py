@@ -10,6 +10,7 @@ py/objfun.h and py/bc.h.
 
 import io
 import struct
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 _BLOCK_BYTES = 4096
@@ -19,12 +20,12 @@ _HEADER_BYTES = 4
 _EMPTY_DIGIT = b"\x80"
 
 # Kinds of constant, and of code.
-_TEXT, _BYTES, _TUPLE = 5, 6, 10
+_TABLE_OF_FUNCTIONS, _TEXT, _BYTES, _TUPLE = 0, 5, 6, 10
 _BYTECODE, _VIPER = 0, 2
 
 # Where the pointers are in a loaded object, in words.
-_FUNCTION_CONTEXT, _FUNCTION_CHILDREN = 1, 2
-_CONTEXT_CONSTANTS = 3
+FUNCTION_CONTEXT, _FUNCTION_CHILDREN = 1, 2
+CONTEXT_CONSTANTS = 3
 _CODE_DATA, _CODE_CHILDREN = 1, 2
 _TEXT_DATA = 3
 _TUPLE_ITEMS = 2
@@ -43,9 +44,12 @@ class Step(NamedTuple):
         return struct.pack("<BHBHH", *self)
 
 
-def lay_out(compiled: bytes) -> bytes:
-    """The file's only function at the top level must be the one that holds its definitions."""
-    copier = _Copier(compiled)
+def lay_out(compiled: bytes, better_kernels: Callable[[int], Iterable[bytes | None]] = lambda _: ()) -> bytes:
+    """The file's only function at the top level must be the one that holds its definitions.
+
+    `better_kernels` is told which constant is MicroPython's table of functions, and gives code to replace viper's.
+    """
+    copier = _Copier(compiled, better_kernels)
     plan = copier.module() if len(compiled) > _INLINE_BYTES else []
     return b"".join([copier.finish(), *map(Step.pack, plan), struct.pack("<H", len(plan))])
 
@@ -60,11 +64,19 @@ def place_of(offset: int) -> int:
     return block * _BLOCK_BYTES + start + offset
 
 
+def _digits(number: int) -> bytes:
+    """Seven bits in each, and the top bit set in all but the last."""
+    shifts = reversed(range(0, number.bit_length(), 7))
+    return bytes(number >> shift & 0x7F | (0x80 if shift else 0) for shift in shifts)
+
+
 class _Copier:
     """Each method copies one part of the file, and returns the steps to the data in it."""
 
-    def __init__(self, compiled: bytes) -> None:
+    def __init__(self, compiled: bytes, better_kernels: Callable[[int], Iterable[bytes | None]]) -> None:
         self._source = io.BytesIO(compiled)
+        self._better_kernels = better_kernels
+        self._kernels: Iterator[bytes | None] = iter(())
         self._copy = bytearray()
 
     def module(self) -> list[Step]:
@@ -73,7 +85,7 @@ class _Copier:
         for _ in range(names):
             length = self._number()
             self._take(0 if length & 1 else length // 2 + 1)  # an odd one stands for a name that is built in
-        plan = [Step(0, _FUNCTION_CONTEXT), Step(1, _CONTEXT_CONSTANTS)]
+        plan = [Step(0, FUNCTION_CONTEXT), Step(1, CONTEXT_CONSTANTS)]
         for index in range(constants):
             plan += self._constant(2, index)
         for _ in range(2):  # the module's own code and that function, which run once
@@ -86,6 +98,8 @@ class _Copier:
 
     def _constant(self, depth: int, word: int) -> list[Step]:
         (kind,) = self._take(1)
+        if kind == _TABLE_OF_FUNCTIONS:
+            self._kernels = iter(self._better_kernels(word))
         if kind < _TEXT:
             return []
         start = len(self._copy)
@@ -102,6 +116,11 @@ class _Copier:
         start = len(self._copy)
         header = self._number()
         kind = header & 3
+        if kind == _VIPER and (better := next(self._kernels, None)):
+            self._source.read(header >> 3)
+            self._source = io.BytesIO(_digits(len(better) << 3 | header & 7) + better + self._source.read())
+            del self._copy[start:]
+            header = self._number()
         plan = [Step(depth, word, _CODE_DATA, *self._data(start, header >> 3, 1 if kind == _BYTECODE else 4))]
         for _ in range(0 if kind == _BYTECODE else 1 if kind <= _VIPER else 3):
             self._number()
