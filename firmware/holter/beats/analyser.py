@@ -10,10 +10,13 @@ from holter.beats.families import Families
 from holter.beats.method import Method
 from holter.beats.network import Network
 from holter.beats.noise import NoiseMeter
-from holter.beats.records import Beat
+from holter.beats.records import NORMAL, SUPRAVENTRICULAR, Beat
 from holter.beats.trace import MIDDLE, RING_MASK, TICKS_PER_FRAME, TICKS_PER_SECOND, Trace, ticks
-from holter.compat import Ints, const, shorts
+from holter.compat import TYPE_CHECKING, Ints, const, shorts
 from holter.samples import FRAMES_PER_SECOND, to_ms
+
+if TYPE_CHECKING:
+    from holter.beats.method import Probe
 
 _LEARNING_BEATS = const(16)
 _PATIENCE = ticks(3400)  # for the next beat, before one is labelled without it
@@ -40,34 +43,40 @@ class Analyser(Method):
         self._stop = -1  # the end of the recording, once it is known
 
     def _analyse(self, levels: Ints) -> int:
-        trace, detector = self._trace, self._detector
-        trace.add(levels)
+        trace = self._trace
+        self._advance(levels)
         self._last_level = levels[-1]
         self._noise.watch(trace.baseline(), trace.end)
-        for found in detector.detect():
-            self._receive(found)
         if self.probe:
-            first = trace.end - TICKS_PER_FRAME
-            filtered = [trace.polarity * (trace.ring[tick & RING_MASK] - MIDDLE) for tick in range(first, trace.end)]
-            self.probe("filtered", trace.time_of(first), len(levels) / len(filtered), filtered)
-            first, envelope = detector.finder.latest()
-            self.probe("envelope", trace.time_of(first), len(levels) / len(envelope), envelope)
-        waiting = self._waiting
+            self._show_stages(self.probe, len(levels))
         if trace.end - (self._latest.tick if self._latest else 0) < _PATIENCE:
-            return trace.time_of(waiting.tick if waiting else 0)
-        if waiting:
-            self._label(waiting, None)
+            return trace.time_of(self._waiting.tick if self._waiting else 0)
+        if self._waiting:
+            self._label(self._waiting, None)
             self._waiting = None
-        self._mark_noise(self.settled, self._noise.judge_silence(detector.settled, detector.last_stray))
-        return trace.time_of(detector.settled)
+        settled = self._detector.settled()
+        self._mark_noise(self.settled, self._noise.judge_silence(settled, self._detector.last_stray))
+        return trace.time_of(settled)
+
+    def _advance(self, levels: Ints) -> None:
+        self._trace.add(levels)
+        self._detector.finder.find()
+        while found := self._detector.detect():
+            self._receive(found)
+
+    def _show_stages(self, probe: "Probe", samples: int) -> None:
+        trace = self._trace
+        first = trace.end - TICKS_PER_FRAME
+        filtered = [trace.polarity * (trace.ring[tick & RING_MASK] - MIDDLE) for tick in range(first, trace.end)]
+        probe("filtered", trace.time_of(first), samples / len(filtered), filtered)
+        first, envelope = self._detector.finder.latest()
+        probe("envelope", trace.time_of(first), samples / len(envelope), envelope)
 
     def _flush(self) -> None:
         self._stop = self.time
         level_line = shorts(self.rate // FRAMES_PER_SECOND, self._last_level)
         for _ in range(_FLUSH_FRAMES):
-            self._trace.add(level_line)
-            for found in self._detector.detect():
-                self._receive(found)
+            self._advance(level_line)
         if self._waiting:
             self._label(self._waiting, None)
 
@@ -88,7 +97,9 @@ class Analyser(Method):
 
     def _label(self, found: Complex, following: "Complex | None") -> None:
         expected_ticks = self._evidence.intervals.expected_ticks
-        false_chance = self._classifier.consider(self._evidence.gather(found, following))
+        evidence = self._evidence.gather(found, following)
+        stranger = None if found.family is self._families.normal else found.family
+        false_chance = self._classifier.consider(evidence, stranger)
         noisy_before = noisy_after = self._noise.noisy
         if following:
             noisy_after = self._noise.judge_interval(false_chance, following, expected_ticks)
@@ -96,6 +107,8 @@ class Analyser(Method):
                 following.interval = 0  # beats were probably lost in it, and the rhythm must not be learned from that
 
         label = self._classifier.label(noisy_before or noisy_after)
+        if label == SUPRAVENTRICULAR and not (expected_ticks and found.interval and following):
+            label = NORMAL  # only its timing tells such a beat apart
         beat = Beat(self._trace.time_of(found.tick), label, found.features, found.family.number)
         beat.expected_rr_ms = to_ms(expected_ticks, TICKS_PER_SECOND)
         if self._learning:

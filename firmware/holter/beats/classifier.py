@@ -1,10 +1,16 @@
-"""Turns the evidence on a beat into its label."""
+"""Turns the evidence on a beat into its label. The leanings here were chosen by cross-validation."""
 
+from holter.beats.families import Family
 from holter.beats.network import ODDS_UNIT, Network, chance
 from holter.beats.records import NORMAL, SUPRAVENTRICULAR, UNKNOWN, VENTRICULAR
+from holter.compat import Ints, const
 
-_CLEAR_LEAD = 3 * ODDS_UNIT // 2  # what a V label needs in noise: odds of nine to two
-_IN_A_RUN = ODDS_UNIT  # a doubtful beat straight after a ventricular one most likely goes with it
+_CLEAR_LEAD = 5 * ODDS_UNIT // 4  # what a V label needs in noise: odds of seven to two
+_IN_A_RUN = 9 * ODDS_UNIT // 8  # a doubtful beat straight after a ventricular one most likely goes with it
+_S_FAVOUR = 3 * ODDS_UNIT // 4  # training favours the rare S over N, but it should not have that edge over V
+_GREATEST_VOTE = 3 * ODDS_UNIT
+_VOTERS = const(8)
+_QUORUM = const(4)  # members
 
 
 class Classifier:
@@ -12,21 +18,39 @@ class Classifier:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._odds: list[int] = []  # for N, S, V, and no beat at all
+        self._label = NORMAL  # if the signal is clean
+        self._clear = True
         self._after_ventricular = False
 
-    def consider(self, evidence: "list[int] | None") -> int:
-        """Returns the chance, in 256ths, that it is no beat. One against which there is no evidence is normal."""
-        odds = self._odds = self._network.evaluate(evidence) if evidence else [8 * ODDS_UNIT, 0, 0, 0]
-        return chance(odds[UNKNOWN] - max(odds[:UNKNOWN]))
+    def consider(self, evidence: "Ints | None", stranger: "Family | None") -> int:
+        """Returns the chance, in 256ths, that it is no beat. One against which there is no evidence is normal.
+
+        `stranger` is the beat's family, unless that is the normal one. Beats of one shape mostly have one origin, so
+        its earlier members have a vote.
+        """
+        if not evidence:
+            self._label, self._clear = NORMAL, True
+            return 0
+        normal, premature, ventricular, false = self._network.evaluate(evidence)
+        doubt = chance(false - max(normal, premature, ventricular))
+        conducted = max(normal, premature - _S_FAVOUR)
+        if stranger:
+            vote = max(-_GREATEST_VOTE, min(_GREATEST_VOTE, ventricular - conducted))
+            if stranger.members >= _QUORUM:
+                ventricular += stranger.verdict * 3 // 4
+            stranger.verdict += (vote - stranger.verdict) // _VOTERS
+        if self._after_ventricular:
+            ventricular += _IN_A_RUN
+
+        if false > max(normal, premature, ventricular):
+            self._label = UNKNOWN
+        elif ventricular > conducted:
+            self._label, self._clear = VENTRICULAR, ventricular - max(conducted, false) >= _CLEAR_LEAD
+        else:
+            self._label, self._clear = (SUPRAVENTRICULAR, False) if premature > normal else (NORMAL, True)
+        return doubt
 
     def label(self, noisy: bool) -> int:
-        odds = self._odds
-        if self._after_ventricular:
-            odds[VENTRICULAR] += _IN_A_RUN
-        best = max(odds)
-        label = odds.index(best)
-        if noisy and label != NORMAL and (label == SUPRAVENTRICULAR or best - sorted(odds)[-2] < _CLEAR_LEAD):
-            label = UNKNOWN
+        label = UNKNOWN if noisy and not self._clear else self._label
         self._after_ventricular = label == VENTRICULAR
         return label

@@ -2,6 +2,7 @@
 
 from holter.beats import outline as outlines
 from holter.beats import profile as profiles
+from holter.beats.averages import row
 from holter.beats.features import FeatureMeter
 from holter.beats.logarithm import log
 from holter.beats.peaks import Peak
@@ -14,16 +15,17 @@ if TYPE_CHECKING:
 
 _RING_MASK = const(1023)
 _ST_TICKS = const(40)  # 110 ms
+_STRONGEST = const(960)  # of a peak
 
-# The order of `Complex.measures`. All are logarithms, and the first five follow the gain.
+# Places in `Complex.measures`. All are logarithms, and the first five follow the gain.
 STRENGTH = const(0)
 SIZE = const(1)
-_AMPLITUDE = const(2)
 P_SIZE = const(3)
 T_SIZE = const(4)
 STEEPNESS = const(5)
-_ROUGHNESS = const(11)
+LOG_WIDTH = const(9)
 MEASURES = const(13)
+_UNMEASURED = row(())
 
 
 @micropython.viper
@@ -39,9 +41,7 @@ def _roughness(ring: ptr16, first: int) -> int:
 class Complex:
     """A heartbeat on its way to a label."""
 
-    def __init__(
-        self, tick: int, outline: Ints, profile: Ints, features: tuple[int, ...], measures: tuple[int, ...]
-    ) -> None:
+    def __init__(self, tick: int, outline: Ints, profile: Ints, features: tuple[int, ...], measures: Ints) -> None:
         self.tick = tick
         self.outline = outline
         self.profile = profile
@@ -55,7 +55,7 @@ class Complex:
         self.after_stray = False  # whether it rejected a peak there that was large enough to hide one
         self.interval = 0  # ticks since the complex before; 0 if not known
         self.from_previous: tuple[int, ...] = ()  # `outline.compare` with that complex
-        self.differences: list[int] = []  # from the standard beat
+        self.differences = _UNMEASURED  # from the standard beat
 
 
 class ComplexMeter:
@@ -63,24 +63,25 @@ class ComplexMeter:
         self._ring = trace.ring
         self._features = FeatureMeter(trace)
 
-    def measure(self, peak: Peak, tick: int) -> Complex:
-        """Measures the complex under a peak, with its middle at `tick`."""
+    def measure(self, peak: Peak, place: int) -> Complex:
+        """Measures the complex under a peak, with its middle at `place`."""
+        tick = peak.tick + ((place + 2) >> 2) - (peak.tick & _RING_MASK)
         outline = outlines.blank()
-        size = outlines.take_complex(self._ring, tick, outline)
+        size = outlines.take_complex(self._ring, place, outline)
         onset, end = self._features.delimit(peak.tick)
         features = self._features.measure(onset, end)
         amplitude = features[AMPLITUDE] + 1
         t_wave = features[T_WAVE] * ((features[SIGNED_AREA] > 0) - (features[SIGNED_AREA] < 0))
         measures = (
             (peak.strength, size, log(amplitude))
-            + outlines.take_waves(self._ring, tick, outline)
+            + outlines.take_waves(self._ring, place, outline)
             + (outlines.steepness(outline),)
             + outlines.sharpness(outline)
             + (
                 log(features[WIDTH]),
                 log(features[AREA_WIDTH]),
-                log(_roughness(self._ring, tick + _ST_TICKS)) - peak.strength + 512,
+                log(_roughness(self._ring, tick + _ST_TICKS)) - peak.strength + _STRONGEST,
                 max(0, min(512, 256 + 256 * t_wave // amplitude)),  # not a logarithm: the T wave's discordance
             )
         )
-        return Complex(tick, outline, profiles.take(self._ring, tick), features, measures)
+        return Complex(tick, outline, profiles.take(self._ring, place), features, row(measures))

@@ -6,12 +6,13 @@ and its place in the rhythm against those of its rivals.
 """
 
 from holter.beats import outline as outlines
+from holter.beats.averages import row
 from holter.beats.complexes import SIZE, STEEPNESS, STRENGTH, Complex, ComplexMeter
-from holter.beats.families import Families
-from holter.beats.features import REACH_TICKS
+from holter.beats.families import KIN, Families
 from holter.beats.logarithm import OCTAVE, log
 from holter.beats.network import ODDS_UNIT, Network, chance
 from holter.beats.peaks import LAG_TICKS, Peak, PeakFinder
+from holter.beats.profile import REACH_TICKS
 from holter.beats.trace import Trace, ticks
 from holter.compat import const
 
@@ -23,6 +24,9 @@ _LOOK_AHEAD = ticks(900)
 _SILENCE = ticks(2000)  # after this, the faintest peaks get a hearing too
 _LONGEST = ticks(6000)
 _USUAL_INTERVAL = ticks(800)
+_ALIGNMENT = const(16)  # ticks: a beat is placed no farther than this from its peak
+_READY_AFTER = REACH_TICKS + _ALIGNMENT
+_HEARD_AFTER = _LOOK_AHEAD + LAG_TICKS
 
 _SHADOW = 2 * OCTAVE  # a quarter of the neighbour's strength
 _STRAY = 5 * OCTAVE // 4  # two fifths of the beats' strength
@@ -41,7 +45,8 @@ class _Suspect:
         self.tick = peak.tick
         self.strength = peak.strength
         self.outline = outline = outlines.blank()
-        self.size = outlines.take_complex(trace.ring, peak.tick, outline)
+        self.place = outlines.place_of(trace.ring, peak.tick)
+        self.size = outlines.take_complex(trace.ring, self.place, outline)
         self.family, self.distance = families.nearest(outline, outlines.UNRELATED // 2, _ESTABLISHED)
         self.misfit = log(self.distance + 4)
         self.oversize = self.size - (self.family.measures[SIZE] >> 4) if self.family else 0
@@ -50,14 +55,13 @@ class _Suspect:
 
 class Detector:
     def __init__(self, trace: Trace, families: Families, network: Network) -> None:
-        self.settled = 0  # the tick before which every beat has been returned
         self.last_stray = -_LONGEST  # the tick of the latest rejected peak that was large enough to hide a beat
         self._trace = trace
         self._families = families
         self._network = network
         self.finder = PeakFinder(trace)
         self._meter = ComplexMeter(trace)
-        self._peaks: list[Peak] = []
+        self._due = 0  # the tick until which the first peak waits for its rivals
         self._last: Complex | None = None
         self._last_tick = -_LONGEST
         self._interval = self._last_interval = log(_USUAL_INTERVAL)
@@ -71,32 +75,38 @@ class Detector:
         self._missed = 0
         self._beats = 0
 
-    def detect(self) -> list[Complex]:
-        """Returns the beats that the trace's latest frame has settled."""
-        peaks = self._peaks
-        self.finder.find(peaks)
-        horizon = self._trace.end - LAG_TICKS
-        beats = []
-        while peaks and peaks[0].tick + REACH_TICKS + 16 < self._trace.end:
+    def detect(self) -> "Complex | None":
+        """Returns the next beat that the trace has settled. Call it after each frame until it returns None."""
+        peaks = self.finder.peaks
+        end = self._trace.end
+        while peaks and self._due < end:
             peak = peaks[0]
+            if peak.tick + _READY_AFTER >= end:
+                break
+            certainty = 0
             if not self._is_negligible(peak):
                 suspect = self._examine(peak)
                 if self._is_familiar(suspect):
                     certainty = CERTAIN
-                elif peak.tick + _LOOK_AHEAD < horizon:
+                elif peak.tick + _HEARD_AFTER < end:
                     certainty = self._judge(peak, self._evidence(peak, suspect))
                 else:
+                    self._due = peak.tick + _HEARD_AFTER
                     break
-                if certainty > 0:
-                    beats.append(self._accept(peak, suspect, certainty))
-                else:
+                if certainty <= 0:
                     self._reject(suspect, certainty)
             peaks.pop(0)
-        self.settled = (peaks[0].tick if peaks else horizon) - 16
-        return beats
+            if certainty > 0:
+                return self._accept(peak, suspect, certainty)
+        return None
+
+    def settled(self) -> int:
+        """The tick before which every beat has been returned."""
+        peaks = self.finder.peaks
+        return (peaks[0].tick if peaks else self._trace.end - LAG_TICKS) - _ALIGNMENT
 
     def _judge(self, peak: Peak, evidence: tuple[int, ...]) -> int:
-        return min(CERTAIN, self._network.evaluate(evidence)[0])
+        return min(CERTAIN, self._network.evaluate(row(evidence))[0])
 
     def _examine(self, peak: Peak) -> _Suspect:
         if peak.suspect is None:
@@ -111,7 +121,7 @@ class Detector:
             return True
         if since < _SILENCE and peak.strength < (self._level >> 3) - _NEGLIGIBLE:
             return True
-        for other in self._peaks:
+        for other in self.finder.peaks:
             if 0 < other.tick - peak.tick < _P_WAVE_WITHIN and peak.strength < other.strength - _SHADOW:
                 return True
         return False
@@ -188,7 +198,7 @@ class Detector:
     def _contenders(self, peak: Peak) -> list["_Suspect | None"]:
         """The most promising peak that follows too closely to be another beat, and the best of those after that."""
         best: list[_Suspect | None] = [None, None]
-        for other in self._peaks:
+        for other in self.finder.peaks:
             delay = other.tick - peak.tick
             if 0 < delay <= _LOOK_AHEAD and other.strength > peak.strength - _SHADOW:
                 suspect = self._examine(other)
@@ -215,9 +225,9 @@ class Detector:
     def _accept(self, peak: Peak, suspect: _Suspect, certainty: int) -> Complex:
         family = suspect.family
         if suspect.distance >= _FAMILIAR:
-            family = self._families.nearest(suspect.outline)[0]
-        tick = peak.tick + (outlines.misalignment(suspect.outline, family.template) if family else 0)
-        beat = self._meter.measure(peak, tick)
+            family = self._families.nearest(suspect.outline, min(suspect.distance + 1, KIN))[0]
+        place = suspect.place + (outlines.misalignment(suspect.outline, family.template) if family else 0)
+        beat = self._meter.measure(peak, place)
         self._families.admit(beat, family)
         beat.family.proofs = min(beat.family.proofs + 1, _PROVEN) if certainty > CERTAIN // 2 else 0
         beat.certainty = certainty

@@ -1,20 +1,19 @@
 """Groups beats by shape, and decides which shape is the wearer's normal one."""
 
 from holter.beats import outline as outlines
-from holter.beats.complexes import STEEPNESS, Complex
+from holter.beats.averages import follow
+from holter.beats.complexes import MEASURES, STEEPNESS, Complex
 from holter.beats.logarithm import OCTAVE, log
 from holter.beats.records import LAST_FAMILY, NO_FAMILY
-from holter.compat import TYPE_CHECKING, Ints, const
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
+from holter.compat import Ints, const, shorts
 
 _MOST_FAMILIES = const(12)
 _SAME = const(50)  # a distance so small that the search can stop: a correlation of 0.975
-_KIN = const(170)  # the farthest that a beat may be from its family: 0.917
+KIN = const(170)  # the farthest that a beat may be from its family: 0.917
 _MEMORY = const(16)  # beats that a template and its averages follow
 _NAMED_AT = const(3)  # members. Noise makes many shapes, but seldom the same one thrice.
 
+TRAITS = const(8)
 ONE_BEAT = const(1024)  # in a population
 _AGE_EVERY = const(8)  # beats, by a sixteenth: populations cover the last 128 beats or so
 _LOYALTY = const(40)  # the lead in merit that unseats the normal family
@@ -23,28 +22,29 @@ _MUCH_FASTER = const(-16)  # in prematurity: 84 % of the interval
 
 
 class Family:
-    """Beats of one shape. Averages are kept times 16."""
+    """Beats of one shape. Averages are kept in sixteenths."""
 
     def __init__(self, founder: Complex) -> None:
         self.number = NO_FAMILY
         self.template = founder.outline[:]
-        self.measures = [measure << 4 for measure in founder.measures]
+        self.measures = shorts(MEASURES)
         self.members = 0  # up to _MEMORY
         self.population = 0  # recent members
-        self.traits: list[int] = []  # averages of what the classifier saw in its members
+        self.traits = shorts(TRAITS)  # averages of what the classifier saw in its members
         self.described = 0
         self.skew = 0  # the logarithm of the interval before over the one after: negative for ectopic beats
         self._timed = 0
         self.proofs = 0  # members in a row of which the detector's network was certain
+        self.verdict = 0  # the classifier's recent log-odds that its members are ventricular
 
     def admit(self, beat: Complex) -> None:
         self.population += ONE_BEAT
         if self.members < _MEMORY:
             self.members += 1
         members = self.members
+        follow(self.measures, beat.measures, MEASURES, members)
         if members > 1:
-            outlines.blend(self.template, beat.outline, 256 // members)
-            follow(self.measures, beat.measures, members)
+            outlines.follow(self.template, beat.outline, members)
 
     def note_skew(self, skew: int) -> None:
         self._timed = min(self._timed + 1, _MEMORY)
@@ -56,12 +56,6 @@ class Family:
         return log(self.population) + 3 * skew + (self.measures[STEEPNESS] >> 4) * 3 // 2
 
 
-def follow(averages: list[int], values: "Sequence[int]", count: int) -> None:
-    """Moves each average, which is kept times 16, one part in `count` towards its value."""
-    for i in range(len(values)):
-        averages[i] += ((values[i] << 4) - averages[i]) // count
-
-
 class Families:
     def __init__(self, first_number: int) -> None:
         self.normal: Family | None = None
@@ -69,7 +63,7 @@ class Families:
         self._all: list[Family] = []
         self._beats = 0
 
-    def nearest(self, outline: Ints, limit: int = _KIN, members: int = 1) -> tuple["Family | None", int]:
+    def nearest(self, outline: Ints, limit: int, members: int = 1) -> tuple["Family | None", int]:
         """The nearest family that has so many members, and its distance. None if there is none within the limit."""
         best = None
         for family in self._all:
@@ -85,7 +79,7 @@ class Families:
         """Adds a beat to its family, or to a new one."""
         if family is None:
             family = self._found(beat)
-            beat.misfit = log(_KIN)
+            beat.misfit = log(KIN)
         else:
             beat.misfit = log(outlines.distance(beat.outline, family.template) + 4)
         family.admit(beat)

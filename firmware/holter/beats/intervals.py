@@ -4,7 +4,7 @@ from holter.beats.logarithm import OCTAVE, log
 from holter.beats.trace import ticks
 from holter.compat import const
 
-# Places in what `describe` returns.
+# Places in what `timing` returns.
 BEFORE = const(0)  # the interval before the beat, over the expected one
 AFTER = const(1)
 SKEW = const(2)  # the interval before over the one after
@@ -18,6 +18,7 @@ _STILL_SHORT = const(12)
 _NEW_SPURT = const(12)  # beats, during which a spurt does not change what is expected
 _LONGEST_SLOW_SPURT = const(40)
 _LONGEST_SPURT = const(4000)
+_OLD = const(64)
 _LULL = const(4)  # beats. A spurt that comes back within so many is the same one.
 _TACHYCARDIA = log(ticks(550))
 
@@ -43,35 +44,47 @@ class Intervals:
         self._count = 0
         self._average = 0  # over some five hundred beats, times 512
         self._unsteady = 0  # the share of changes that were large, over some sixty beats, in Q12
+        self._steady = 0  # the latest interval between normal beats that was like the one before it
+        self._steady_age = _OLD  # in beats
+        self._disorder = 0  # how far an interval lies from the nearest of the three before it, times 8
         self._before_spurt = 0
         self._spurt = 0  # its beats so far
         self._lull = 0
 
-    def describe(self, before_ticks: int, after_ticks: int) -> list[int]:
-        """The timing of a beat with these intervals on its two sides. An unknown interval counts as the usual one."""
+    def timing(self, before_ticks: int, after_ticks: int) -> tuple[int, ...]:
+        """Of a beat with these intervals on its two sides. An unknown interval counts as the usual one."""
         expected = self._expected
         if not self.expected_ticks and before_ticks + after_ticks:
             expected = log(before_ticks + after_ticks) - (OCTAVE if before_ticks and after_ticks else 0)
         before = log(before_ticks) if before_ticks else expected
         after = log(after_ticks) if after_ticks else expected
-        recent = self._recent or [expected]
+        spurt = before - self._before_spurt if self._spurt else 0
+        return before - expected, after - expected, before - after, spurt, before, expected
+
+    def context(self, timing: tuple[int, ...], before_ticks: int, after_ticks: int) -> tuple[int, ...]:
+        """How that timing sits in the recent rhythm."""
+        _, _, skew, _, before, expected = timing
+        recent = self._recent if len(self._recent) > 2 else [expected] * 3 + self._recent
         ranked = sorted(recent)
         changes = sorted(self._changes) or [0]
         count = len(ranked)
-        return [
-            before - expected,
-            after - expected,
-            before - after,
-            before - self._before_spurt if self._spurt else 0,
+        mean = log(before_ticks + after_ticks) - OCTAVE if before_ticks and after_ticks else expected
+        steady = self._steady or expected
+        return (
             log(self._spurt + 1),
             before - recent[-1],
             min(abs(before - recent[-1]), _SUDDEN),
-            min(abs(before - after), _SUDDEN),
-            recent[-min(2, count)] - expected,
-            recent[-min(3, count)] - expected,
-            log(before_ticks + after_ticks) - OCTAVE - expected if before_ticks and after_ticks else 0,
-            before,
-            expected,
+            min(abs(before - recent[-2]), _SUDDEN),
+            min(abs(before - skew - recent[-1]), _SUDDEN),
+            min(abs(skew), _SUDDEN),
+            max(-_SUDDEN, min(_SUDDEN, skew + before - recent[-1])),
+            recent[-2] - expected,
+            recent[-3] - expected,
+            mean - expected,
+            max(-_SUDDEN, min(_SUDDEN, mean - steady)),
+            min(abs(mean - steady), _SUDDEN),  # 0 if the pause makes up for the beat, as after most ventricular ones
+            max(-_SUDDEN, min(2 * _SUDDEN, before - skew - steady)),
+            log(self._steady_age),
             before - (self._average >> 9 if self._count else expected),
             before - ranked[count // 8],
             before - ranked[count // 2],
@@ -80,23 +93,32 @@ class Intervals:
             log(changes[len(changes) // 2] + 1),
             log(changes[len(changes) * 3 // 4] + 1),
             self._unsteady >> 4,
+            log(self._disorder + 8),
             self._since_sinus,
-        ]
+        )
 
     def add(self, interval_ticks: int, looks_normal: bool) -> None:
         """`looks_normal` says that the beats at both ends had the normal shape."""
         interval = log(interval_ticks)
-        previous = self._recent[-1] if self._recent else interval
-        _push(self._recent, interval, _RECENT)
+        recent = self._recent
+        previous = recent[-1] if recent else interval
+        if len(recent) > 2:
+            nearest = min(abs(interval - previous), abs(interval - recent[-2]), abs(interval - recent[-3]), _SUDDEN)
+            self._disorder += nearest - (self._disorder >> 3)
+        _push(recent, interval, _RECENT)
         self._count = min(self._count + 1, 512)
         self._average += ((interval << 9) - self._average) // self._count
         self._follow_spurt(interval, previous)
 
+        if self._steady_age < _OLD:
+            self._steady_age += 1
         if looks_normal:
             if self._last_sinus:
                 change = abs(interval - self._last_sinus)
                 _push(self._changes, change, _RECENT)
                 self._unsteady += ((4096 if change > _STEADY else 0) - self._unsteady) // min(self._count, 64)
+                if change <= _STEADY and not self._since_sinus and not 0 < self._spurt < _NEW_SPURT:
+                    self._steady, self._steady_age = (interval + previous) >> 1, 0
             self._last_sinus = interval
             self._since_sinus = 0
         else:

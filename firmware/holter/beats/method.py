@@ -8,6 +8,9 @@ from holter.samples import RATES, to_ms, to_samples
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    # Takes a name, the time of the first value, the samples for each value, and the values.
+    Probe = Callable[[str, int, float, list[int]], None]
+
 _LONGEST_RR_S = const(60)
 _COMPLEX_REACH_MS = const(80)  # an outage this near has cut into the complex
 _RELEARN_AFTER_MS = const(1000)  # an electrode that was off this long may have been put back elsewhere
@@ -28,8 +31,7 @@ class Method:
         self.time = start  # of the next sample to be fed
         self.settled = start  # everything before this time has been returned
         self.next_family = first_family  # a resumed study carries on from here
-        # For plots of the stages: called with a name, the time of the first value, samples per value, and the values.
-        self.probe: Callable[[str, int, float, list[int]], None] | None = None
+        self.probe: Probe | None = None  # for plots of the stages
         self._screen = Screen(rate, start)
         self._found: list[Beat | Quality] = []
         self._blind = GOOD  # the screen's verdict, as far as it has been passed on

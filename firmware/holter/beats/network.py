@@ -1,11 +1,6 @@
 """A small neural network in integers: layers of rectified units with sparse 8-bit weights."""
 
-import struct
-
-from holter.compat import TYPE_CHECKING, const, micropython, ptr8, ptr16, shorts
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
+from holter.compat import Ints, const, micropython, ptr8, ptr16, shorts
 
 ODDS_UNIT = const(64)  # an output is a natural log-odds times this
 OUTPUT_BIAS = const(0x2000)  # keeps the last layer's outputs clear of the rectifier
@@ -51,18 +46,15 @@ def chance(odds: int) -> int:
 class Network:
     def __init__(self, widths: tuple[int, ...], table: bytes) -> None:
         """`widths` counts the inputs, and then the units of each layer."""
-        self._widths = widths
+        self._layers = widths[1:]
         self._table = table
-        self._format = "<%dh" % widths[0]
         self._buffers = (shorts(max(widths)), shorts(max(widths)))
 
-    def evaluate(self, inputs: "Sequence[int]") -> list[int]:
+    def evaluate(self, inputs: Ints) -> list[int]:
         """Each output's log-odds."""
-        table = self._table
-        widths = self._widths
         below, above = self._buffers
-        at = _scale(struct.pack(self._format, *inputs), widths[0], table, below)
-        for i in range(1, len(widths)):
-            at = _layer(table, at, below, above, widths[i])
+        at = _scale(bytes(inputs), len(inputs), self._table, below)
+        for units in self._layers:
+            at = _layer(self._table, at, below, above, units)
             below, above = above, below
-        return [below[i] - OUTPUT_BIAS for i in range(widths[-1])]
+        return [output - OUTPUT_BIAS for output in below[:units]]

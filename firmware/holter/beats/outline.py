@@ -2,8 +2,12 @@
 
 An outline has three parts: the QRS complex, the stretch before it where a P wave lies, and the ST segment with the T
 wave. Each part is a vector of length _UNIT, so the squared distance between two is 2 * (1 - correlation).
+
+A narrow complex looks quite different when it is sampled a tick later. So outlines are taken at a place, which counts
+quarters of a tick around the ring of the trace.
 """
 
+from holter.beats.averages import blend
 from holter.beats.logarithm import log
 from holter.compat import Ints, const, micropython, ptr16, shorts
 
@@ -15,6 +19,7 @@ _BIAS = const(0x4000)  # the stored value of 0
 _SLIDE = const(4)
 _QRS = const(4)
 _QRS_POINTS = const(32)
+_STEEP_FROM = const(12)  # a comparison that begins in the middle of the complex soon shows a misfit
 _P = const(40)
 _T = const(56)
 _WAVE_POINTS = const(16)
@@ -27,14 +32,17 @@ _P_FROM = const(-100)  # -278 to -69 ms
 _P_STEP = const(5)
 _T_FROM = const(36)  # 100 to 350 ms
 _T_STEP = const(6)
+_POINT = const(12)  # quarters between points of the complex
+_CENTRE_WITHIN = const(20)
 
 UNRELATED = const(2048)  # the distance at a correlation of 0; it is 205 at 0.9
 _BLANK = shorts(_SIZE, _BIAS)
 
 
 @micropython.viper
-def _take(ring: ptr16, tick: int, step: int, outline: ptr16, at: int, count: int) -> int:
+def _take(ring: ptr16, place: int, step: int, outline: ptr16, at: int, count: int) -> int:
     """Copies a stretch of the trace, less the line that joins its ends. Returns its greatest height."""
+    tick = place >> 2
     last = tick + step * (count - 1)
     left = ring[tick & _RING_MASK] + ring[(tick + step) & _RING_MASK]
     right = ring[last & _RING_MASK] + ring[(last - step) & _RING_MASK]
@@ -42,7 +50,8 @@ def _take(ring: ptr16, tick: int, step: int, outline: ptr16, at: int, count: int
     line = (left << 7) - (slope >> 1)
     greatest = 0
     for i in range(count):
-        height = (ring[tick & _RING_MASK] - (line >> 8)) >> 1
+        height = ring[tick & _RING_MASK]
+        height = ((height << 2) + (ring[(tick + 1) & _RING_MASK] - height) * (place & 3) - (line >> 6)) >> 3
         outline[at + i] = height + _BIAS
         if height < 0:
             height = 0 - height
@@ -51,6 +60,19 @@ def _take(ring: ptr16, tick: int, step: int, outline: ptr16, at: int, count: int
         line += slope
         tick += step
     return greatest
+
+
+@micropython.viper
+def _centre(ring: ptr16, tick: int) -> int:
+    """How many quarters after a tick the energy of the slope has its centre."""
+    total = 4
+    moment = 0
+    for away in range(0 - _CENTRE_WITHIN, _CENTRE_WITHIN + 1):
+        slope = ring[(tick + away + 1) & _RING_MASK] - ring[(tick + away - 1) & _RING_MASK]
+        energy = slope * slope >> 3 if slope < 2048 and slope > -2048 else 0x80000
+        total += energy
+        moment += energy * away
+    return (moment + (total >> 3)) // (total >> 2)
 
 
 @micropython.viper
@@ -93,11 +115,12 @@ def _nearest(outline: ptr16, template: ptr16, limit: int) -> int:
     slide = 0
     while slide <= _SLIDE:
         total = 0
-        i = _QRS
-        while i < _QRS + _QRS_POINTS and total < best:
+        point = _STEEP_FROM
+        while point < _STEEP_FROM + _QRS_POINTS and total < best:
+            i = _QRS + (point & (_QRS_POINTS - 1))
             difference = outline[i + slide] - template[i]
             total += difference * difference
-            i += 1
+            point += 1
         if total < best:
             best = total
             best_slide = slide
@@ -126,30 +149,27 @@ def _bend_energy(outline: ptr16) -> int:
     return total >> 8
 
 
-@micropython.viper
-def _blend(template: ptr16, outline: ptr16, weight_q8: int) -> int:
-    for i in range(_SIZE):
-        template[i] = template[i] + (((outline[i] - template[i]) * weight_q8 + 128) >> 8)
-    return 0
-
-
 def blank() -> Ints:
     return _BLANK[:]
 
 
-def take_complex(ring: Ints, middle: int, outline: Ints) -> int:
+def place_of(ring: Ints, tick: int) -> int:
+    """A place within half a point of the tick, from which all complexes of one shape are sampled in the same phase."""
+    return 4 * (tick & _RING_MASK) + (_centre(ring, tick) + _POINT // 2) % _POINT - _POINT // 2
+
+
+def take_complex(ring: Ints, place: int, outline: Ints) -> int:
     """Fills in the QRS part. Returns the logarithm of its size."""
-    greatest = _take(ring, middle + _QRS_FROM, _QRS_STEP, outline, _QRS, _QRS_POINTS)
+    greatest = _take(ring, place + 4 * _QRS_FROM, _QRS_STEP, outline, _QRS, _QRS_POINTS)
     return log(_normalise(outline, _QRS, _QRS_POINTS, greatest))
 
 
-def take_waves(ring: Ints, middle: int, outline: Ints) -> tuple[int, int]:
+def take_waves(ring: Ints, place: int, outline: Ints) -> tuple[int, int]:
     """Fills in the P and T parts. Returns the logarithms of their sizes."""
-    greatest_p = _take(ring, middle + _P_FROM, _P_STEP, outline, _P, _WAVE_POINTS)
-    greatest_t = _take(ring, middle + _T_FROM, _T_STEP, outline, _T, _WAVE_POINTS)
-    return log(_normalise(outline, _P, _WAVE_POINTS, greatest_p)), log(
-        _normalise(outline, _T, _WAVE_POINTS, greatest_t)
-    )
+    greatest_p = _take(ring, place + 4 * _P_FROM, _P_STEP, outline, _P, _WAVE_POINTS)
+    greatest_t = _take(ring, place + 4 * _T_FROM, _T_STEP, outline, _T, _WAVE_POINTS)
+    p_size = _normalise(outline, _P, _WAVE_POINTS, greatest_p)
+    return log(p_size), log(_normalise(outline, _T, _WAVE_POINTS, greatest_t))
 
 
 def distance(outline: Ints, template: Ints, limit: int = 2 * UNRELATED) -> int:
@@ -158,16 +178,16 @@ def distance(outline: Ints, template: Ints, limit: int = 2 * UNRELATED) -> int:
 
 
 def misalignment(outline: Ints, template: Ints) -> int:
-    """How many ticks later the outline should have been taken to fit the template best."""
+    """How many quarters later the outline should have been taken to fit the template best."""
     fit = _nearest(outline, template, 2 * UNRELATED)
     slide = (fit & 15) - _SLIDE
     if abs(slide) == _SLIDE:
-        return slide * _QRS_STEP
+        return slide * _POINT
     early = _distance(outline, template, _QRS, _QRS_POINTS, slide - 1)
     late = _distance(outline, template, _QRS, _QRS_POINTS, slide + 1)
-    lean = 3 * (early - late)  # a parabola through the three has its foot over half a tick away if this wins
-    curve = early + late - 2 * (fit >> 4)
-    return slide * _QRS_STEP + (lean > curve) - (lean < -curve)
+    curve = early + late - 2 * (fit >> 4) + 1
+    foot = (_POINT * (early - late) + curve) // (2 * curve)  # of a parabola through the three
+    return slide * _POINT + foot
 
 
 def compare(outline: Ints, template: Ints) -> tuple[int, ...]:
@@ -202,7 +222,7 @@ def p_wave_coherence(template: Ints) -> int:
     return _distance(template, _BLANK, _P, _WAVE_POINTS, 0)
 
 
-def blend(template: Ints, outline: Ints, weight_q8: int) -> None:
-    """Moves a template towards an outline."""
-    _blend(template, outline, weight_q8)
+def follow(template: Ints, outline: Ints, count: int) -> None:
+    """Moves a template one part in `count` towards an outline."""
+    blend(template, outline, _SIZE, count)
     _normalise(template, _QRS, _QRS_POINTS, _UNIT)

@@ -96,19 +96,20 @@ class Peak:
 
 class PeakFinder:
     def __init__(self, trace: Trace) -> None:
+        self.peaks: list[Peak] = []  # oldest first; the detector removes them
         self._trace = trace
         self._envelope = shorts(_POINT_MASK + 1)
         self._state = words(_STATE_SIZE)
 
-    def find(self, peaks: list[Peak]) -> None:
-        """Appends the peaks that the trace's latest frame has confirmed."""
+    def find(self) -> None:
+        """Adds the peaks that the trace's latest frame has confirmed."""
         envelope = self._envelope
         first = (self._trace.end - TICKS_PER_FRAME) // _STEP
         _extend_envelope(self._trace.ring, first, envelope, self._state)
         stop = first + _POINTS - _CLEARANCE
         point = _next_peak(envelope, first - _CLEARANCE, stop)
         while point < stop:
-            peaks.append(Peak(point * _STEP - _DELAY_TICKS, log(envelope[point & _POINT_MASK])))
+            self.peaks.append(Peak(point * _STEP - _DELAY_TICKS, log(envelope[point & _POINT_MASK])))
             point = _next_peak(envelope, point + 1, stop)
 
     def latest(self) -> tuple[int, list[int]]:

@@ -5,78 +5,102 @@ height, in the T wave or in the P wave. What is left when the normal profile is 
 """
 
 from holter.beats.logarithm import log
-from holter.compat import Ints, const, micropython, ptr16, shorts
+from holter.compat import Ints, const, micropython, ptr8, ptr16, ptr32, shorts, words
 
 _RING_MASK = const(1023)
 _MIDDLE = const(0x4000)
-_FROM = const(-108)  # ticks: -300 to 358 ms
+_FROM = const(-108)  # ticks: -300 to 425 ms
 _STEP = const(3)
-_POINTS = const(80)
+POINTS = const(88)
+REACH_TICKS = _FROM + _STEP * POINTS
 
 # The first point and the length of each stretch that is compared.
-_STRETCHES = (
-    (0, 14),  # before the P wave, where that of a premature beat falls on the T wave
-    (10, 18),  # the P wave
-    (24, 13),  # the first half of the complex
-    (35, 13),  # the second half
-    (44, 18),  # the ST segment
-    (56, 24),  # the T wave
-    (22, 58),  # the complex and all after it
+_STRETCHES = bytes(
+    (0, 14)  # before the P wave, where that of a premature beat falls on the T wave
+    + (10, 18)  # the P wave
+    + (24, 13)  # the first half of the complex
+    + (35, 13)  # the second half
+    + (44, 18)  # the ST segment
+    + (56, 24)  # the T wave
+    + (22, 58)  # the complex and all after it
 )
-STRETCHES = const(7)
+_P_WAVE = _STRETCHES[2:4]
+_ATRIAL = bytes((6, 24))  # -250 to -58 ms
+_ATRIAL_END = const(30)
+_AS_LARGE = const(832)  # stands for a residue the size of the complex, and keeps all of them between 0 and 2047
 
 
 @micropython.viper
-def _take(ring: ptr16, tick: int, profile: ptr16) -> int:
-    for i in range(_POINTS):
-        profile[i] = ring[(tick + i * _STEP) & _RING_MASK]
+def _take(ring: ptr16, place: int, profile: ptr16) -> int:
+    tick = place >> 2
+    for i in range(POINTS):
+        level = ring[tick & _RING_MASK]
+        profile[i] = level + ((ring[(tick + 1) & _RING_MASK] - level) * (place & 3) >> 2)
+        tick += _STEP
     return 0
 
 
 @micropython.viper
-def _residue(one: ptr16, other: ptr16, first: int, count: int) -> int:
-    """Sums the difference between two stretches, after the line through their means in each half is taken out."""
-    half = count >> 1
-    early = 0
-    late = 0
-    for i in range(first, first + half):
-        early += one[i] - other[i]
-        late += one[i + count - half] - other[i + count - half]
-    slope = ((late - early) << 4) // (half * (count - half))
-    line = ((early << 4) // half) - ((slope * (half - 1)) >> 1)
-    total = 0
-    for i in range(first, first + count):
-        difference = one[i] - other[i] - (line >> 4)
-        total += difference if difference > 0 else 0 - difference
-        line += slope
-    return total
-
-
-@micropython.viper
-def _blend(average: ptr16, profile: ptr16, weight_q8: int) -> int:
-    for i in range(_POINTS):
-        average[i] = average[i] + (((profile[i] - average[i]) * weight_q8 + 128) >> 8)
+def _residues(one: ptr16, other: ptr16, stretches: ptr8, sums: ptr32, stretch_count: int) -> int:
+    """Sums the difference in each stretch, after the line through its means in each half is taken out."""
+    for stretch in range(stretch_count):
+        first = stretches[2 * stretch]
+        count = stretches[2 * stretch + 1]
+        half = count >> 1
+        early = 0
+        late = 0
+        for i in range(first, first + half):
+            early += one[i] - other[i]
+            late += one[i + count - half] - other[i + count - half]
+        slope = ((late - early) << 4) // (half * (count - half))
+        line = ((early << 4) // half) - ((slope * (half - 1)) >> 1)
+        total = count
+        for i in range(first, first + count):
+            difference = one[i] - other[i] - (line >> 4)
+            total += difference if difference > 0 else 0 - difference
+            line += slope
+        sums[stretch] = total
     return 0
 
 
-_LEVEL = shorts(_POINTS, _MIDDLE)
+@micropython.viper
+def _take_away(profile: ptr16, average: ptr16, shift: int, rest: ptr16) -> int:
+    """Takes from the start of a profile what an average beat, so many points earlier, would have put there."""
+    for i in range(_ATRIAL_END):
+        level = profile[i] - average[i + shift if i + shift < POINTS else POINTS - 1] + _MIDDLE
+        rest[i] = 0 if level < 0 else (0x7FFF if level > 0x7FFF else level)
+    return 0
 
 
-def take(ring: Ints, middle: int) -> Ints:
+_LEVEL = shorts(POINTS, _MIDDLE)
+_SUMS = words(len(_STRETCHES) // 2)
+
+
+def take(ring: Ints, place: int) -> Ints:
     profile = _LEVEL[:]
-    _take(ring, middle + _FROM, profile)
+    _take(ring, place + 4 * _FROM, profile)
     return profile
 
 
-def residues(profile: Ints, average: Ints) -> list[int]:
-    """The logarithm of the difference in each stretch."""
-    return [log(_residue(profile, average, first, count) + count) for first, count in _STRETCHES]
+def residues(profile: Ints, average: Ints, size: int, stretches: bytes = _STRETCHES) -> Ints:
+    """The logarithm of the difference in each stretch, over `size`, which is the logarithm of the complex's."""
+    count = len(stretches) >> 1
+    _residues(profile, average, stretches, _SUMS, count)
+    logarithms = _LEVEL[:count]
+    for i in range(count):
+        logarithms[i] = log(_SUMS[i]) - size + _AS_LARGE
+    return logarithms
 
 
-def p_wave_size(profile: Ints) -> int:
-    first, count = _STRETCHES[1]
-    return log(_residue(profile, _LEVEL, first, count) + count)
+def atrial_residues(profile: Ints, average: Ints, interval_ticks: int, size: int) -> Ints:
+    """The average's P wave; what lies there once the last beat's T wave is taken away; and the misfit of the two.
 
-
-def blend(average: Ints, profile: Ints, weight_q8: int) -> None:
-    _blend(average, profile, weight_q8)
+    A premature P wave hides in that T wave, and a ventricular beat has none.
+    """
+    rest = profile[:_ATRIAL_END]
+    _take_away(profile, average, (interval_ticks + 1) // _STEP if interval_ticks else POINTS, rest)
+    return (
+        residues(average, _LEVEL, size, _P_WAVE)
+        + residues(rest, _LEVEL, size, _ATRIAL)
+        + residues(rest, average, size, _ATRIAL)
+    )

@@ -49,7 +49,7 @@ def _despike(levels: ptr16, count: int, line: ptr16, polarity: int, origin: int)
 
 
 @micropython.viper
-def _filter(line: ptr16, count: int, taps: int, edge_q5: int, gain_q15: int, out: ptr16, state: ptr32) -> int:
+def _filter(line: ptr16, count: int, taps: int, edge_q5: int, gain_q15: int, out: ptr16, at: int, state: ptr32) -> int:
     """Averages over one cycle of the mains, which removes it with its harmonics, and subtracts the baseline."""
     baseline = state[_BASELINE]
     total = 0
@@ -61,7 +61,7 @@ def _filter(line: ptr16, count: int, taps: int, edge_q5: int, gain_q15: int, out
         total += entering - line[i + 1]
         level -= baseline >> _BASELINE_SHIFT
         baseline += level
-        out[i] = level + MIDDLE
+        out[(at + i) & RING_MASK] = level + MIDDLE
     state[_BASELINE] = baseline
     return 0
 
@@ -82,13 +82,6 @@ def _stretch(filtered: ptr16, count: int, ring: ptr16, end: int, state: ptr32) -
             phase = 0
         previous = level
     state[_PREVIOUS] = previous
-    return 0
-
-
-@micropython.viper
-def _append(filtered: ptr16, ring: ptr16, end: int) -> int:
-    for i in range(TICKS_PER_FRAME):
-        ring[(end + i) & RING_MASK] = filtered[i]
     return 0
 
 
@@ -119,10 +112,9 @@ class Trace:
         if not self.polarity:
             self._orient(levels)
         _despike(levels, self._count, self._line, self.polarity, self._first_level)
-        _filter(self._line, self._count, self._taps, self._edge_q5, self._gain_q15, self._filtered, self._state)
-        if self._rate == TICKS_PER_SECOND:
-            _append(self._filtered, self.ring, self.end)
-        else:
+        out, at = (self.ring, self.end) if self._rate == TICKS_PER_SECOND else (self._filtered, 0)
+        _filter(self._line, self._count, self._taps, self._edge_q5, self._gain_q15, out, at, self._state)
+        if out is self._filtered:
             _stretch(self._filtered, self._count, self.ring, self.end, self._state)
         self.end += TICKS_PER_FRAME
 

@@ -21,8 +21,7 @@ _MISSING = const(0x3000)
 _SMALLEST = const(224)  # 0.035 mV on average, in the filter's steps. Anything less is asystole.
 _SPIKIEST = const(132)  # samples at rest in the slope: beyond this the other measures are not worth their cycles
 
-# Slots of the state
-_DELAYED = const(0)  # the last eight samples
+# Slots of the state, after the last eight samples
 _SUM = const(8)
 _BASELINE = const(9)
 _COUNT = const(10)

@@ -1,6 +1,6 @@
 """Trains the AF detector on the intervals of afdb, mitdb's DS1 and svdb, and on spoiled copies of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,8 +13,9 @@ from holter.rhythm.af import IntervalWindow
 from holter_tools.errors import HolterError
 from holter_tools.evaluation.marks import CLASS_OF, read_marks, rhythm_spans
 from holter_tools.training.corpus import PATIENTS
-from holter_tools.training.perceptron import Perceptron, Recipe
+from holter_tools.training.perceptron import Recipe
 from holter_tools.training.tables import Table
+from holter_tools.training.windows import Windows
 
 RECIPE = Recipe(hidden=(12,), steps=20_000, input_noise=0.1, input_dropout=0.0, decay=0.03)
 _LABELS = {"V": VENTRICULAR, "F": VENTRICULAR, "Q": UNKNOWN}
@@ -37,19 +38,10 @@ class Pulse:
 
     def beats(self) -> Iterator[Beat]:
         """Their times are in milliseconds."""
-        for time, rr_ms, label in zip(
-            *(c.tolist() for c in (self.rr_ms.cumsum(), self.rr_ms, self.labels)), strict=True
-        ):
+        for time, rr_ms, label in np.column_stack([self.rr_ms.cumsum(), self.rr_ms, self.labels]).tolist():
             beat = Beat(time, label, ())
             beat.rr_ms = rr_ms if rr_ms < 60_000 else 0
             yield beat
-
-
-@dataclass(frozen=True)
-class Examples:
-    measures: NDArray[np.int16]
-    targets: NDArray[np.float32]
-    weights: NDArray[np.float32]
 
 
 def patients(data: Path) -> list[str]:
@@ -72,31 +64,21 @@ def load(data: Path, patient: str) -> Pulse:
     return Pulse(np.diff(times, prepend=0), labels, in_af)
 
 
-def examples_of(data: Path, patient: str, seed: int) -> Examples:
+def examples_of(data: Path, patient: str, seed: int) -> Windows:
     """Half of a patient's weight goes to the record as it is, and half to spoiled stretches of it."""
     random = np.random.default_rng([seed, int(patient.split("/")[1])])
     pulse = load(data, patient)
     starts = random.integers(len(pulse.rr_ms) - _STRETCH_BEATS, size=_STRETCHES)
     spoiled = [_spoiled(pulse[start : start + _STRETCH_BEATS], random) for start in starts]
     weight = 2.0 if patient.startswith("afdb") else 1.0
-    return joined([_examples([pulse], weight), _examples(spoiled, 0.5)])
-
-
-def joined(parts: Sequence[Examples]) -> Examples:
-    return Examples(*(np.concatenate([getattr(part, name) for part in parts]) for name in Examples.__annotations__))
-
-
-def fit(examples: Examples, recipe: Recipe, seed: int) -> Perceptron:
-    network = Perceptron(examples.measures, 1, recipe, seed)
-    network.fit(examples.measures, examples.targets[:, None], examples.weights)
-    return network
+    return Windows.joined([_examples([pulse], weight), _examples(spoiled, 0.5)])
 
 
 def train_af(data: Path, seed: int = 1) -> Table:
-    return fit(joined([examples_of(data, patient, seed) for patient in patients(data)]), RECIPE, seed).table()
+    return Windows.joined([examples_of(data, patient, seed) for patient in patients(data)]).fit(RECIPE, seed).table()
 
 
-def _examples(pulses: list[Pulse], weight: float) -> Examples:
+def _examples(pulses: list[Pulse], weight: float) -> Windows:
     measures, targets = [], []
     for pulse in pulses:
         window = IntervalWindow()
@@ -104,12 +86,9 @@ def _examples(pulses: list[Pulse], weight: float) -> Examples:
         for beat, share in zip(pulse.beats(), shares.tolist(), strict=False):
             found = window.add(beat)
             if found is not None and not np.isnan(share):
-                measures.append(bytes(found))
+                measures.append(found[:])
                 targets.append(share)
-    table = np.frombuffer(b"".join(measures), np.int16).reshape(-1, 23)
-    return Examples(
-        table, np.array(targets, np.float32), np.full(len(table), weight / max(len(table), 200), np.float32)
-    )
+    return Windows.of(measures, targets, weight / max(len(targets), 200))
 
 
 def _spoiled(pulse: Pulse, random: Generator) -> Pulse:

@@ -3,7 +3,6 @@
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -11,19 +10,20 @@ import numpy as np
 from holter_tools.accelerate import accelerate
 from holter_tools.training.clips import clips_of
 from holter_tools.training.corpus import PATIENTS
-from holter_tools.training.harvest import CLASSES, Examples, harvest
+from holter_tools.training.harvest import CLASSES, Examples, Harvest, harvest
 from holter_tools.training.perceptron import Array, Perceptron, Recipe
 from holter_tools.training.tables import Table
 
 FIRST_DETECTOR = Recipe(hidden=(24, 12), steps=8_000, input_noise=0.05, input_dropout=0.0, decay=0.02)
 DETECTOR = Recipe(hidden=(32, 12), steps=30_000, input_noise=0.05, input_dropout=0.0, decay=0.02, density=0.35)
-CLASSIFIER = Recipe(hidden=(48, 16), steps=20_000, input_noise=0.3, input_dropout=0.1, decay=0.05, density=0.2)
+CLASSIFIER = Recipe(hidden=(32, 12), steps=18_000, input_noise=0.3, input_dropout=0.1, decay=0.25, density=0.3)
 
 # What the classifier should say of each of CLASSES. A fusion beat is partly ventricular, and it continues a run.
-_TARGETS = np.vstack([np.eye(4), [0.4, 0, 0.6, 0]]).astype(np.float32)
-_CLASS_WEIGHTS = (1, 2.2, 0.75, 1, 1)  # in cross-validation these balance missed beats against false ones
-_PLAIN_WEIGHT = 2  # of a recording as it was made, against one that has been tampered with
-_FIRST_ROUND_CLIPS = 4
+_TARGETS = np.vstack([np.eye(4), [0.25, 0, 0.75, 0]]).astype(np.float32)
+_CLASS_WEIGHTS = (1, 1.65, 0.75, 1, 1.6)  # in cross-validation these balance missed beats against false ones
+# For each of the clips' KINDS. Made-up rhythms teach what is rare, but real ones must set the odds.
+_DETECTOR_KIND_WEIGHTS = np.array([2, 1, 1, 1], np.float32)
+_CLASSIFIER_KIND_WEIGHTS = np.array([2, 1, 0.35, 1], np.float32)
 
 
 @dataclass
@@ -36,14 +36,20 @@ class Lessons:
 
 
 def gather_lessons(data: Path, seed: int) -> Lessons:
-    """Goes through the patients twice: led by the reference beats, and then by the detector that this gives."""
+    """Goes through the patients thrice: led by the reference beats, and then by the detector that each round gives.
 
-    def one_round(detector: Table | None) -> Lessons:
-        with ProcessPoolExecutor(initializer=accelerate) as pool:
-            results = list(pool.map(partial(_study, data, seed, detector), range(len(PATIENTS))))
-        return Lessons(*(Examples.joined(parts) for parts in zip(*results, strict=True)))
+    So the last round's examples show the mistakes that the finished detector makes, and not many more.
+    """
+    with ProcessPoolExecutor(initializer=accelerate) as pool:
 
-    return one_round(_fit_detector(one_round(None).peaks, FIRST_DETECTOR, seed))
+        def one_round(detector: Table | None, draw: int, thinning: int) -> Lessons:
+            results = pool.map(partial(_harvest_patient, data, draw, detector, thinning), range(len(PATIENTS)))
+            return Lessons(*(Examples.joined(parts) for parts in zip(*results, strict=True)))
+
+        led = one_round(None, seed + 2, 7).peaks
+        second = one_round(_fit_detector(led, FIRST_DETECTOR, seed), seed + 1, 3).peaks
+        last = one_round(_fit_detector(second, DETECTOR, seed), seed, 1)
+    return Lessons(Examples.joined([second, last.peaks]), last.beats)
 
 
 def fit_networks(lessons: Lessons, seed: int) -> dict[str, Table]:
@@ -53,15 +59,13 @@ def fit_networks(lessons: Lessons, seed: int) -> dict[str, Table]:
     }
 
 
-def _study(data: Path, seed: int, detector: Table | None, patient: int) -> tuple[Examples, Examples]:
-    clips = clips_of(data, PATIENTS[patient], seed)
-    return harvest(clips if detector else islice(clips, 1, 1 + _FIRST_ROUND_CLIPS), patient, detector)
+def _harvest_patient(data: Path, seed: int, detector: Table | None, thinning: int, patient: int) -> Harvest:
+    return harvest(clips_of(data, PATIENTS[patient], seed, thinning), patient, detector)
 
 
 def _fit_detector(peaks: Examples, recipe: Recipe, seed: int) -> Table:
     network = Perceptron(peaks.inputs, 1, recipe, seed)
-    weights = np.where(peaks.plain, _PLAIN_WEIGHT, 1).astype(np.float32)
-    network.fit(peaks.inputs, peaks.labels[:, None].astype(np.float32), weights)
+    network.fit(peaks.inputs, peaks.labels[:, None].astype(np.float32), _DETECTOR_KIND_WEIGHTS[peaks.kinds])
     return network.table()
 
 
@@ -78,4 +82,4 @@ def _weights(beats: Examples) -> Array:
     for label, weight in enumerate(_CLASS_WEIGHTS):
         of_class = beats.labels == label
         weights[of_class] *= weight / weights[of_class].mean()
-    return (weights * np.where(beats.plain, _PLAIN_WEIGHT, 1)).astype(np.float32)
+    return (weights * _CLASSIFIER_KIND_WEIGHTS[beats.kinds]).astype(np.float32)

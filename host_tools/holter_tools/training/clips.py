@@ -14,10 +14,11 @@ from holter_tools.recordings.recording import to_samples
 from holter_tools.simulator.frontend import through_front_end
 from holter_tools.training import corpus
 from holter_tools.training.corpus import RATE, Ecg, Floats
-from holter_tools.training.rhythms import recompose
+from holter_tools.training.recomposition import recompose
 
+KINDS = ("plain", "varied", "recomposed", "no heart")  # a plain clip is a recording as it is in the database
 _VARIED_CLIPS = 16
-_RECOMPOSED_CLIPS = 8
+_RECOMPOSED_CLIPS = 10
 _CLIP_S = 200
 
 
@@ -32,11 +33,13 @@ class Clip:
     truth: Ecg
 
 
-def clips_of(data: Path, patient: str, seed: int) -> Iterator[Clip]:
+def clips_of(data: Path, patient: str, seed: int, thinning: int = 1) -> Iterator[Clip]:
+    """With a thinning, there are so many times fewer, and the plain recording is left out."""
     random = np.random.default_rng([seed, int(patient.split("/")[1])])
     whole, second = corpus.load(data, patient)
-    yield Clip("plain", RATE, 60, to_samples(whole.millivolts), whole)
-    for _ in range(_VARIED_CLIPS):
+    if thinning == 1:
+        yield Clip("plain", RATE, 60, to_samples(whole.millivolts), whole)
+    for _ in range(0, _VARIED_CLIPS, thinning):
         start = _start(whole, random)
         stop = start + _CLIP_S * RATE
         first = whole.cut(start, stop)
@@ -48,7 +51,7 @@ def clips_of(data: Path, patient: str, seed: int) -> Iterator[Clip]:
             )
             ecg = ecg.showing(ecg.millivolts * (1 - share) + moved * share * random.uniform(0.6, 1.5))
         yield _record("varied", ecg, data, random)
-    for _ in range(_RECOMPOSED_CLIPS):
+    for _ in range(0, _RECOMPOSED_CLIPS, thinning):
         shown, hidden = (_other_lead(whole, second, random) for _ in range(2))
         recomposed = recompose(whole.showing(shown), hidden, _CLIP_S, random)
         if recomposed is not None:
@@ -88,9 +91,8 @@ def _noise(data: Path, length: int, random: Generator) -> Floats:
     if kind == "white":
         return random.normal(0, 0.6, length)
     source = corpus.lead(data, f"nstdb/{kind}", int(random.integers(2)))
-    noise = source[
-        random.integers(len(source) - 2 * length) + (np.arange(length) * random.uniform(0.8, 1.3)).astype(int)
-    ]
+    start = random.integers(len(source) - 2 * length)
+    noise = source[start + (np.arange(length) * random.uniform(0.8, 1.3)).astype(int)]
     return random.choice([-1, 1]) * (noise - noise.mean()) / source.std()
 
 
@@ -123,8 +125,8 @@ def _disturbed(ecg: Ecg, data: Path, mains_hz: int, random: Generator) -> Floats
 def _record(kind: str, ecg: Ecg, data: Path, random: Generator) -> Clip:
     """Plays the signal faster or slower into one of the recorders that a user might have."""
     rate, mains_hz = int(random.choice([360, 300], p=[0.7, 0.3])), int(random.choice([50, 60]))
-    wired = random.random() < 0.25
-    size_mv = np.exp(random.uniform(np.log(0.5 if wired else 0.25), np.log(3)))
+    wired = random.random() < 0.35
+    size_mv = np.exp(random.uniform(np.log(0.6 if wired else 0.25), np.log(3.2)))
     source_rate = 4 * round(RATE / 4 * np.exp(random.uniform(-0.18, 0.18))) if kind == "varied" else RATE
     signal = _disturbed(ecg, data, round(mains_hz * RATE / source_rate), random) * size_mv
     played = np.concatenate(list(Recording.from_millivolts(signal, source_rate).millivolts(rate)))

@@ -14,7 +14,7 @@ from holter.beats.network import Network
 from holter.beats.peaks import Peak
 from holter.beats.trace import ticks
 from holter_tools.recordings.recording import as_frames
-from holter_tools.training.clips import Clip
+from holter_tools.training.clips import KINDS, Clip
 from holter_tools.training.tables import Table
 
 CLASSES = "NSV-F"  # of the classifier's examples; the dash is a detection that was no beat
@@ -26,7 +26,7 @@ class Examples:
     inputs: NDArray[np.int16]
     labels: NDArray[np.int8]
     patients: NDArray[np.int8]
-    plain: NDArray[np.bool_]  # from a recording as it is in the database
+    kinds: NDArray[np.int8]  # of their clips, as places in KINDS
 
     @classmethod
     def joined(cls, parts: Iterable["Examples"]) -> "Examples":
@@ -35,6 +35,9 @@ class Examples:
 
     def where(self, chosen: NDArray[np.bool_]) -> "Examples":
         return Examples(*(getattr(self, name)[chosen] for name in self.__dataclass_fields__))
+
+
+Harvest = tuple[Examples, Examples]  # for the detector and for the classifier
 
 
 class _Notebook:
@@ -46,10 +49,10 @@ class _Notebook:
         self._inputs.append(inputs)
         self._labels.append(label)
 
-    def examples(self, patient: int, plain: bool) -> Examples:
+    def examples(self, patient: int, kind: str) -> Examples:
         count = len(self._labels)
         inputs, labels = np.array(self._inputs, np.int16), np.array(self._labels, np.int8)
-        return Examples(inputs, labels, np.full(count, patient, np.int8), np.full(count, plain))
+        return Examples(inputs, labels, np.full(count, patient, np.int8), np.full(count, KINDS.index(kind), np.int8))
 
 
 class _Pupil(Analyser):
@@ -99,7 +102,7 @@ class _TutoredDetector(Detector):
         is_beat = (
             index is not None
             and index != pupil.reference_at(self._last_tick)
-            and peak is min(self._peaks, key=lambda other: pupil.miss(index, other.tick))
+            and peak is min(self.finder.peaks, key=lambda other: pupil.miss(index, other.tick))
         )
         if pupil.is_scored(peak.tick):
             pupil.peaks.note(evidence, is_beat)
@@ -108,11 +111,10 @@ class _TutoredDetector(Detector):
         return CERTAIN if is_beat else -CERTAIN
 
 
-def harvest(clips: Iterable[Clip], patient: int, detector: Table | None) -> tuple[Examples, Examples]:
-    """Examples for the detector and for the classifier."""
+def harvest(clips: Iterable[Clip], patient: int, detector: Table | None) -> Harvest:
     peaks, beats = [], []
     for clip in clips:
         pupil = _Pupil(clip, detector)
-        peaks.append(pupil.peaks.examples(patient, clip.kind == "plain"))
-        beats.append(pupil.beats.examples(patient, clip.kind == "plain"))
+        peaks.append(pupil.peaks.examples(patient, clip.kind))
+        beats.append(pupil.beats.examples(patient, clip.kind))
     return Examples.joined(peaks), Examples.joined(beats)

@@ -1,177 +1,162 @@
-"""Sets a patient's own beats to rhythms that the databases have too little of: runs, fibrillation, extreme rates."""
+"""Makes up the rhythms that the databases have too little of: runs, fibrillation, pacing, extreme rates."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
-from holter_tools.training.corpus import RATE, Ecg, Floats
-
-Times = NDArray[np.int64]
-
-_P_SAMPLES = 100  # before the middle of the complex
-_QRS_FROM = 30
-_WIDE_QRS_FROM = 44
-_ST_FROM = 30  # after it
-_T_SAMPLES = 160
+_RUN_LENGTHS = (2, 2, 2, 2, 3, 3, 3, 4, 4, 6, 9, 15, 30, 100)
+_FASTEST_S = 0.24
 
 
-class _Stroke(NamedTuple):
+class Stroke(NamedTuple):
     """What the heart does next."""
 
     wait_s: float
-    label: str  # N, S or V; or P for a P wave that is not conducted, or "" for nothing at all
+    label: str  # N, S, V or F; Q for a paced beat, P for a P wave that is not conducted, or "" for nothing at all
     p_wave: str = "sinus"  # or ectopic, or none, or fibrillation
+    changed: float = 0.0  # from 0 to 1: how aberrant an N or S beat is, or the share of an F or Q beat that is foreign
 
 
-@dataclass
-class _Source:
-    """Beats to be copied in turn."""
-
-    millivolts: Floats
-    middles: Times
-    onset: int  # samples before the middle
-    widening: float = 1.0
-    t_wave_mv: float = 0.0  # added to its own
-
-    def draw(self, signal: Floats, time: int, turn: int, interval_s: float) -> None:
-        middle = self.middles[turn % len(self.middles)]
-        wave = _piece(self.millivolts, middle - self.onset, middle + _T_SAMPLES)
-        offsets = np.arange(len(wave)) - self.onset
-        wave += self.t_wave_mv * np.exp(-0.5 * ((offsets - 95) / (12 + self.middles[0] % 11)) ** 2)
-        squeeze = np.clip((min(interval_s, 1.5) / 0.8) ** 0.6, 0.3, 1.3)  # the QT interval follows the rate
-        moved = np.minimum(offsets, _ST_FROM) * self.widening + np.maximum(offsets - _ST_FROM, 0) * squeeze
-        span = np.arange(int(moved[0]), int(moved[-1]))
-        signal[time + span] += np.interp(span, moved, wave)
+Strokes = Iterator[Stroke]
 
 
-def recompose(ecg: Ecg, other_lead: Floats, seconds: float, random: Generator) -> Ecg | None:
-    """None if the patient has too few beats that stand clear of their neighbours."""
-    gaps = np.diff(ecg.beats)
-    clear = np.r_[False, (gaps[:-1] > _P_SAMPLES) & (gaps[1:] > _T_SAMPLES + 40), False]
-    normal, ventricular = (ecg.beats[clear & (ecg.classes == label)] for label in "NV")
-    normal = np.intersect1d(normal, ecg.beats[1:][gaps > 0.55 * RATE])
-    if len(normal) < 30:
-        return None
-    size = ecg.amplitude()
-    sinus = _Source(ecg.millivolts, normal, _QRS_FROM)
-    if random.random() < 0.3:
-        sinus.t_wave_mv = random.choice([-1, 1]) * random.uniform(0.3, 1.1) * size
-    foci = [_focus(ecg, other_lead, normal, ventricular, random) for _ in range(random.choice([1, 1, 2, 3]))]
-    p_gains = {"sinus": 1.0, "ectopic": random.uniform(-1, 0.9)}
-    if random.random() < 0.1:  # pacing, or a bundle branch block
-        sinus = _focus(ecg, other_lead, normal, ventricular, random)
+class Heart:
+    """One imagined patient, with a rate and with troubles that keep coming back."""
 
-    signal = random.normal(0, random.uniform(0.002, 0.015) * size, int(seconds * RATE) + 4 * _T_SAMPLES)
-    time, beats, classes = _P_SAMPLES + _T_SAMPLES, [], []
-    first = int(random.integers(len(normal)))
-    focus = foci[0]
-    for turn, stroke in enumerate(_score(random), first):
-        wait = int(stroke.wait_s * RATE)
-        if time + wait >= seconds * RATE:
-            break
-        if stroke.p_wave == "fibrillation":
-            phase = np.cumsum(random.normal(2 * np.pi * 6.5 / RATE, 0.12, wait))
-            signal[time : time + wait] += 0.03 * size * np.sin(phase) * np.hanning(wait) ** 0.3
-        time += wait
-        if stroke.label and stroke.label != "V" and stroke.p_wave in p_gains:
-            middle = normal[turn % len(normal)]
-            p_wave = p_gains[stroke.p_wave] * _piece(ecg.millivolts, middle - _P_SAMPLES, middle - _QRS_FROM + 8)
-            signal[time - _P_SAMPLES + 6 * (stroke.p_wave == "ectopic") :][: len(p_wave)] += p_wave
-        if stroke.label in ("N", "S", "V"):
-            if random.random() < 0.2:
-                focus = foci[random.integers(len(foci))]
-            (focus if stroke.label == "V" else sinus).draw(signal, time, turn, stroke.wait_s)
-            beats.append(time)
-            classes.append(stroke.label)
-    return Ecg(signal, np.array(beats, np.int64), np.array(classes, "U1"), np.zeros(len(signal), bool))
+    def __init__(self, random: Generator) -> None:
+        self._random = random
+        rates = [random.uniform(50, 110), random.uniform(25, 50), random.uniform(110, 200)]
+        self._rr = 60 / random.choice(rates, p=[0.76, 0.12, 0.12])
+        self._breathing = random.choice([0.005, 0.01, 0.03, 0.06, 0.12])
+        self._phase = 0.0
+        self._paced_rr = 60 / random.uniform(50, 90) if random.random() < 0.12 else 0
+        self._fibrillates = random.random() < 0.3
 
+    def strokes(self) -> Strokes:
+        """Goes on for ever."""
+        return self._paced(self._own_strokes()) if self._paced_rr else self._own_strokes()
 
-def _focus(ecg: Ecg, other_lead: Floats, normal: Times, ventricular: Times, random: Generator) -> _Source:
-    """Ventricular beats: the patient's own, perhaps seen from another side, or else widened normal ones."""
-    if len(ventricular) and random.random() < 0.5:
-        return _Source(ecg.millivolts, ventricular, _WIDE_QRS_FROM)
-    gain = ecg.amplitude() / ecg.showing(other_lead).amplitude() * random.uniform(0.6, 1.7)
-    if len(ventricular) and random.random() < 0.6:
-        return _Source(other_lead * gain, ventricular, _WIDE_QRS_FROM)
-    lead = ecg.millivolts * random.uniform(0.7, 1.5) if random.random() < 0.4 else other_lead * gain
-    deflection = np.median(lead[normal[:, None] + np.arange(-8, 9)].mean(1) - lead[normal - _QRS_FROM])
-    return _Source(lead, normal, _QRS_FROM, random.uniform(1.3, 2.3), -deflection * random.uniform(0.2, 0.9))
+    def _own_strokes(self) -> Strokes:
+        troubles: dict[Callable[[], Strokes], float] = {
+            self._fibrillation: 25 * self._fibrillates,
+            self._ventricular_pattern: 20,
+            self._ventricular_run: 24,
+            self._atrial_pattern: 7,
+            self._atrial_run: 12,
+            self._lasting_tachycardia: 2.5,
+            self._salvos: 3,
+            self._block: 5,
+            self._drift: 8,
+            self._leap: 2,
+        }
+        odds = np.array(list(troubles.values())) * self._random.gamma(1.0, size=len(troubles))
+        yield from self._sinus(self._random.choice([1, 12, 30]))
+        while True:
+            yield from list(troubles)[self._random.choice(len(odds), p=odds / odds.sum())]()
+            yield from self._sinus(self._between(1, 25))
 
+    def _paced(self, strokes: Strokes) -> Strokes:
+        """A demand pacemaker steps in whenever the heart is slower than itself, and the two beats may fuse."""
+        self._rr = self._paced_rr * self._random.uniform(0.85, 1.25)
+        yield from [Stroke(self._paced_rr, "Q", "none", 1)] * self._random.choice([0, 14, 40])
+        for stroke in strokes:
+            overdue = stroke.wait_s - self._paced_rr
+            if overdue < -0.03 and stroke.label not in ("P", ""):
+                yield stroke
+            elif overdue >= -0.03:
+                yield Stroke(self._paced_rr, "Q", "none", min(1, (overdue + 0.04) / 0.07))
 
-def _piece(millivolts: Floats, start: int, stop: int) -> Floats:
-    """A stretch of signal, tilted so that it begins and ends at zero."""
-    piece = millivolts[start:stop]
-    return piece - np.linspace(piece[:4].mean(), piece[-6:].mean(), len(piece))
+    def _between(self, low: int, high: int) -> int:
+        return int(self._random.integers(low, high))
 
-
-def _score(random: Generator) -> Iterator[_Stroke]:
-    """An endless, random succession of rhythms."""
-    rr = 60 / random.choice(
-        [random.uniform(50, 110), random.uniform(25, 50), random.uniform(110, 200)], p=[0.7, 0.15, 0.15]
-    )
-    breathing = random.choice([0.01, 0.03, 0.06, 0.12])
-    fibrillates = random.random() < 0.3
-    phase = 0.0
-
-    def sinus(count: int, drift: float = 1.0) -> Iterator[_Stroke]:
-        nonlocal phase, rr
+    def _sinus(self, count: int, drift: float = 1.0) -> Strokes:
         for _ in range(count):
-            phase += rr * random.uniform(1.0, 2.0)
-            rr = float(np.clip(rr * drift, 0.24, 2.4))
-            yield _Stroke(rr * (1 + min(breathing, rr / 8) * np.sin(phase) + random.normal(0, 0.01)), "N")
+            self._phase += self._rr * self._random.uniform(1.0, 2.0)
+            rr = self._rr = float(np.clip(self._rr * drift, _FASTEST_S, 2.4))
+            swing = min(self._breathing, rr / 8) * np.sin(self._phase)
+            yield Stroke(rr * (1 + swing + self._random.normal(0, 0.01)), "N")
 
-    def run(label: str, count: int, run_rr: float, p_wave: str) -> Iterator[_Stroke]:
+    def _run(self, label: str, count: int, run_rr: float, p_wave: str) -> Strokes:
+        random = self._random
+        unsteadiness, changed = random.uniform(0.01, 0.06), random.uniform(0, 0.45)
         for i in range(count):
-            yield _Stroke(max(0.24, run_rr * random.normal(1.1 if i == 0 else 1, 0.04)), label, p_wave)
-        yield _Stroke(rr * random.uniform(1.0, 1.4), "N")
+            wait = max(_FASTEST_S, run_rr * random.normal(1.1 if i == 0 else 1, unsteadiness))
+            if label == "V" and wait > 0.85 * self._rr and i in (0, count - 1) and random.random() < 0.5:
+                yield Stroke(wait, "F", "sinus", random.uniform(0.4, 0.75))
+            else:
+                yield Stroke(wait, label, p_wave, changed)
+        yield Stroke(self._rr * random.uniform(1.0, 1.4), "N")
 
-    def between(low: int, high: int) -> int:
-        return int(random.integers(low, high))
+    def _fibrillation(self) -> Strokes:
+        random = self._random
+        mean, spread = random.uniform(0.4, 1.1), random.uniform(0.13, 0.28)
+        for _ in range(self._between(30, 130)):
+            early_v = random.random() < 0.04
+            wait = max(0.28, mean * random.lognormal(-0.35 if early_v else 0, spread))
+            yield Stroke(wait, "V" if early_v else "N", "fibrillation", float(np.clip((0.5 - wait) * 4, 0, 0.8)))
 
-    def length() -> int:
-        return int(random.choice([2, 2, 2, 2, 3, 3, 3, 4, 4, 6, 9, 15, 30, 100]))
+    def _ventricular_pattern(self) -> Strokes:
+        """Bigeminy, trigeminy or interpolated beats. The sinus node keeps its own time throughout."""
+        random, rr = self._random, self._rr
+        share, between = random.uniform(0.5, 0.85), self._between(0, 3)
+        for _ in range(self._between(1, 14)):
+            coupling = min(rr, max(0.28, min(rr, 1.0) * share * random.normal(1, 0.04)))
+            yield Stroke(coupling, "V", "none")
+            if rr > 0.85 and rr - coupling > 0.35 and random.random() < 0.4:
+                yield Stroke(1.04 * rr - coupling, "N")
+            else:
+                yield from (Stroke(rr - coupling, "P"), Stroke(rr * random.normal(1, 0.015), "N"))
+            yield from self._sinus(between)
 
-    while True:
-        kind = random.random()
-        if fibrillates and kind < 0.5:
-            mean, spread = random.uniform(0.4, 1.1), random.uniform(0.13, 0.28)
-            for _ in range(random.integers(40, 160)):
-                early_v = random.random() < 0.05
-                wait = max(0.28, mean * random.lognormal(-0.35 if early_v else 0, spread))
-                yield _Stroke(wait, "V" if early_v else "N", "fibrillation")
-        elif kind < 0.25:
-            for _ in range(random.integers(1, 12)):  # bigeminy, trigeminy or interpolated beats
-                coupling = max(0.28, min(rr, 1.0) * random.uniform(0.5, 0.8))
-                interpolated = rr > 0.85 and rr - coupling > 0.35 and random.random() < 0.4
-                yield _Stroke(coupling, "V", "none")
-                yield _Stroke((1.04 if interpolated else 2) * rr - coupling, "N")
-                yield from sinus(int(kind < 0.1))
-        elif kind < 0.55:
-            slow = random.random() < 0.25
-            yield from run(
-                "V",
-                length(),
-                rr * random.uniform(0.8, 1.15) if slow else min(rr * 0.85, random.uniform(0.25, 0.6)),
-                "none",
-            )
-        elif kind < 0.7 and rr > 0.5:
-            run_rr = min(rr, 1.2) * random.uniform(0.4, 0.75)
-            yield from run("S", random.choice([1, 1, length()]), run_rr, "ectopic")
-        elif kind < 0.73 and rr > 0.6:  # salvos that return after a sinus beat or two
-            label, run_rr = random.choice(["S", "V"]), min(rr, 1.4) * random.uniform(0.4, 0.7)
-            for _ in range(random.integers(3, 15)):
-                yield from run(label, between(1, 9), run_rr, "ectopic")
-                yield from sinus(between(0, 2))
-        elif kind < 0.8:
-            silence = random.choice(["P", ""])  # heart block, or arrest of the sinus node
-            yield from (_Stroke(rr, silence) for _ in range(random.choice([1, 1, 2, 5, 12])))
-        elif kind < 0.88:
-            yield from sinus(between(10, 40), random.uniform(0.98, 1.02))
-        elif kind < 0.9:  # a sudden change in the sinus rate, as when a block comes or goes
-            yield from sinus(1, random.choice([0.55, 0.75, 1.4, 1.9]) if 0.5 < rr < 1.3 else 0.8 / rr)
-            yield from sinus(30)
-        yield from sinus(between(1, 25))
+    def _ventricular_run(self) -> Strokes:
+        random, rr = self._random, self._rr
+        slow = random.random() < 0.25
+        run_rr = rr * random.uniform(0.8, 1.15) if slow else min(rr * 0.85, random.uniform(0.25, 0.6))
+        return self._run("V", random.choice(_RUN_LENGTHS), run_rr, "none")
+
+    def _atrial_pattern(self) -> Strokes:
+        """Atrial bigeminy or trigeminy. Each premature beat resets the sinus node."""
+        random = self._random
+        share, pause, between = random.uniform(0.55, 0.92), random.uniform(1.0, 1.2), random.choice([0, 0, 1, 2])
+        for _ in range(random.choice([3, 8, 20, 60]) if self._rr > 0.5 else 0):
+            yield Stroke(self._rr * share * random.normal(1, 0.02), "S", "ectopic", 0.92 - share)
+            yield Stroke(self._rr * pause * random.normal(1, 0.015), "N")
+            yield from self._sinus(between)
+
+    def _atrial_run(self) -> Strokes:
+        if self._rr > 0.5:
+            run_rr = min(self._rr, 1.2) * self._random.uniform(0.4, 0.8)
+            yield from self._run("S", self._random.choice([1, self._random.choice(_RUN_LENGTHS)]), run_rr, "ectopic")
+
+    def _lasting_tachycardia(self) -> Strokes:
+        """A supraventricular one. Its complexes and ST segments change as the heart tires."""
+        random = self._random
+        run_rr, onset = min(0.72 * self._rr, random.uniform(0.3, 0.54)), random.choice([3, 20, 80])
+        p_wave = random.choice(["ectopic", "none"])
+        if self._rr > 0.55:
+            yield from self._sinus(10)
+            for i in range(self._between(60, 450)):
+                yield Stroke(run_rr * random.normal(1, 0.012), "S", p_wave, min(1, 0.2 + i / onset))
+            yield Stroke(self._rr * random.uniform(1.0, 1.8), "N", changed=0.5)
+
+    def _salvos(self) -> Strokes:
+        """Runs that return after a sinus beat or two."""
+        label, run_rr = self._random.choice(["S", "V"]), min(self._rr, 1.4) * self._random.uniform(0.4, 0.7)
+        for _ in range(self._between(3, 15) if self._rr > 0.6 else 0):
+            yield from self._run(label, self._between(1, 9), run_rr, "ectopic")
+            yield from self._sinus(self._between(0, 2))
+
+    def _block(self) -> Strokes:
+        """Heart block, or arrest of the sinus node."""
+        yield from [Stroke(self._rr, self._random.choice(["P", ""]))] * self._random.choice([1, 1, 2, 5, 12])
+
+    def _drift(self) -> Strokes:
+        return self._sinus(self._between(10, 40), self._random.uniform(0.98, 1.02))
+
+    def _leap(self) -> Strokes:
+        """A sudden change in the sinus rate, as when a block comes or goes."""
+        leap = self._random.choice([0.55, 0.75, 1.4, 1.9]) if 0.5 < self._rr < 1.3 else 0.8 / self._rr
+        yield from self._sinus(1, max(leap, 0.58 / self._rr))
+        yield from self._sinus(30)

@@ -17,10 +17,10 @@ from holter_tools.recordings import Recording
 from holter_tools.recordings.recording import as_frames, to_samples
 from holter_tools.simulator.frontend import through_front_end
 from holter_tools.training import corpus
-from holter_tools.training.af import Examples, fit, joined
 from holter_tools.training.corpus import RATE, Floats
 from holter_tools.training.perceptron import Recipe
 from holter_tools.training.tables import Table
+from holter_tools.training.windows import Windows
 
 RECIPE = Recipe(hidden=(12,), steps=20_000, input_noise=0.2, input_dropout=0.0, decay=0.05)
 PATIENTS = [f"cudb/{name}" for name in RECORD_SETS["cu-odd"]] + corpus.PATIENTS
@@ -30,7 +30,7 @@ _CLIP_S = 60
 Clip = tuple[Floats, NDArray[np.bool_]]  # millivolts at RATE, and whether each sample is in fibrillation
 
 
-def examples_of(data: Path, patient: str, seed: int) -> Examples:
+def examples_of(data: Path, patient: str, seed: int) -> Windows:
     """The record as it is, and stretches of it in other leads, at other speeds and under noise."""
     random = np.random.default_rng([seed, int(patient.split("/")[1].removeprefix("cu"))])
     leads = [corpus.lead(data, patient, channel) for channel in range(1 if patient.startswith("cudb") else 2)]
@@ -52,19 +52,19 @@ def examples_of(data: Path, patient: str, seed: int) -> Examples:
         loudness = 10 ** (random.uniform(-1.5, -0.6) if truth.any() else random.uniform(-1, 0.7))
         noisy = signal + _noise(data, random) * np.diff(signal[::12]).std() * loudness * (random.random() < 0.7)
         parts.append(_recorded((noisy, truth), speed, random))
-    return joined(parts)
+    return Windows.joined(parts)
 
 
-def examples_without_patients(data: Path, seed: int) -> Examples:
+def examples_without_patients(data: Path, seed: int) -> Windows:
     random = np.random.default_rng(seed)
-    return joined([_recorded(clip, random.uniform(0.8, 1.25), random) for clip in _made_clips(data, random)])
+    return Windows.joined([_recorded(clip, random.uniform(0.8, 1.25), random) for clip in _made_clips(data, random)])
 
 
 def train_vf(data: Path, seed: int = 1) -> Table:
     if not (data / f"{PATIENTS[0]}.hea").exists():
         raise HolterError(f"{data} has no {PATIENTS[0]}.hea; training the VF detector needs cudb in that folder")
     parts = [examples_of(data, patient, seed) for patient in PATIENTS] + [examples_without_patients(data, seed)]
-    return fit(joined(parts), RECIPE, seed).table()
+    return Windows.joined(parts).fit(RECIPE, seed).table()
 
 
 def _noise(data: Path, random: Generator) -> Floats:
@@ -106,7 +106,7 @@ def _smooth_noise(highest_hz: float, random: Generator) -> Floats:
     return noise / noise.std()
 
 
-def _recorded(clip: Clip, speed: float, random: Generator) -> Examples:
+def _recorded(clip: Clip, speed: float, random: Generator) -> Windows:
     """Plays a clip at some speed and size into one of the recorders that a user might have."""
     signal, truth = clip
     rate = int(random.choice([360, 300]))
@@ -117,14 +117,13 @@ def _recorded(clip: Clip, speed: float, random: Generator) -> Examples:
     return _examples(samples, truth[np.minimum(np.arange(len(samples)) * source_rate // rate, len(truth) - 1)], rate)
 
 
-def _examples(samples: NDArray[np.int16], truth: NDArray[np.bool_], rate: int) -> Examples:
+def _examples(samples: NDArray[np.int16], truth: NDArray[np.bool_], rate: int) -> Windows:
     waveform = Waveform(rate)
     measures, targets = [], []
     for number, frame in enumerate(as_frames([samples], rate), 1):
         waveform.add(frame)
         second, phase = divmod(number, FRAMES_PER_SECOND)
         if phase == 0 and second > _WINDOW_S and (found := waveform.measure()) is not None:
-            measures.append(bytes(found))
+            measures.append(found[:])
             targets.append(truth[(second - _WINDOW_S) * rate : second * rate].mean())
-    table = np.frombuffer(b"".join(measures), np.int16).reshape(-1, 40)
-    return Examples(table, np.array(targets, np.float32), np.ones(len(table), np.float32))
+    return Windows.of(measures, targets)

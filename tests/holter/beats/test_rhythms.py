@@ -85,3 +85,37 @@ def test_the_seven_features_tell_a_pvc_from_a_normal_beat():
     assert 60 <= normal[WIDTH] <= 110 < 120 <= pvc[WIDTH]
     assert 800 < normal[AMPLITUDE] < 1400
     assert pvc[T_WAVE] * pvc[SIGNED_AREA] < 0 < normal[T_WAVE] * normal[SIGNED_AREA]
+
+
+@pytest.mark.parametrize("sample_rate", [300, 360])
+def test_a_narrow_complex_has_one_family_wherever_it_falls_between_the_samples(sample_rate):
+    beats = Outcome(Patient(rate=71).sinus(120), sample_rate).beats
+    assert len({beat.family for beat in beats[5:]}) == 1
+
+
+def test_a_lasting_supraventricular_tachycardia_stays_supraventricular():
+    errors = Outcome(Patient().sinus(30).svt(400, 160).sinus(10)).errors()
+    assert errors.pop("SN", 0) <= 8
+    assert errors == {}
+
+
+def test_atrial_bigeminy_is_found_when_it_is_only_a_little_early():
+    errors = Outcome(Patient(coupling=0.82, hrv=0.01).sinus(30).repeat("NS", 60).sinus(5)).errors()
+    assert errors.pop("SN", 0) <= 3
+    assert errors == {}
+
+
+def test_a_pacemaker_that_has_shown_itself_gives_no_more_ventricular_beats():
+    patient = Patient(rate=75).sinus(40).beats("P" * 15, 1000).sinus(20)
+    known_s = patient.time_s
+    for count in (1, 3, 6, 30):
+        patient.beats("P" * count, 1000).beats("VN").sinus(8)
+    errors = Outcome(patient).errors(known_s)
+    assert errors == {"QN": 40}
+
+
+def test_an_idioventricular_rhythm_is_not_taken_for_pacing():
+    patient = Patient().sinus(40)
+    for turn in range(24):
+        patient.beats("W", 900 + 12 * (turn % 3) + turn)
+    assert Outcome(patient.sinus(5)).longest_run() >= 23

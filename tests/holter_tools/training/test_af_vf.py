@@ -1,3 +1,4 @@
+from array import array
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +12,12 @@ from holter_tools.training import af, vf
 def test_the_same_seed_gives_the_same_table_and_the_board_can_tell_af_with_it(database):
     def train():
         examples = af.examples_of(database("mitdb").parent, "mitdb/201", 1)
-        return examples, af.fit(examples, replace(af.RECIPE, steps=300), 1).table()
+        return examples, examples.fit(replace(af.RECIPE, steps=300), 1).table()
 
     (examples, table), (_, again) = train(), train()
     assert table == again
     network = Network(*table)
-    verdicts = [network.evaluate(measures.tolist())[0] > 0 for measures in examples.measures[::10]]
+    verdicts = [network.evaluate(array("h", measures))[0] > 0 for measures in examples.measures[::10]]
     assert np.mean(verdicts == (examples.targets[::10] > 0.5)) > 0.8
 
 

@@ -10,7 +10,7 @@ from holter_tools.simulator.patient import Patient
 from holter_tools.training import corpus
 from holter_tools.training.clips import Clip, clips_of
 from holter_tools.training.harvest import CLASSES, harvest
-from holter_tools.training.rhythms import recompose
+from holter_tools.training.recomposition import recompose
 
 
 def ecg_of(patient):
@@ -37,8 +37,8 @@ def test_examples_carry_the_reference_labels_and_fit_the_shipped_networks():
 
 def test_a_recomposed_rhythm_has_a_complex_at_each_of_its_beats():
     source = ecg_of(Patient().sinus(60))
-    ecg = recompose(source, -source.millivolts, 900, np.random.default_rng(3))
-    assert set(ecg.classes) == set("NSV")
+    ecg = recompose(source, source.millivolts / 2, 900, np.random.default_rng(3))
+    assert set(ecg.classes) >= set("NSV")
     assert np.ptp(ecg.millivolts[ecg.beats[:, None] + np.arange(-25, 26)], axis=1).min() > 0.3
 
 

@@ -1,3 +1,5 @@
+from array import array
+
 import numpy as np
 import pytest
 
@@ -22,7 +24,7 @@ def pruned():
 
 def test_the_integer_table_says_what_the_fitted_network_says(pruned):
     on_board = Network(*pruned.table())
-    odds = np.array([on_board.evaluate(row) for row in INPUTS[:300].tolist()]) / ODDS_UNIT
+    odds = np.array([on_board.evaluate(array("h", row)) for row in INPUTS[:300].tolist()]) / ODDS_UNIT
     assert np.abs(odds - pruned.log_odds(INPUTS[:300])).mean() < 0.15
     assert (odds.argmax(1) == LABELS[:300]).mean() > 0.95
 
