@@ -1,6 +1,7 @@
 """What boards with an RP2040 have in common."""
 
 import machine
+import micropython
 import rp2
 from machine import ADC, Pin
 
@@ -15,6 +16,9 @@ if TYPE_CHECKING:
 
 _FIRST_ADC_PIN = const(26)
 _REFERENCE_MV = const(3300)
+_STACK_BYTES = const(7900)
+_PASS_STACK_BYTES = const(4200)
+_INTERRUPT_STACK_BYTES = const(1200)  # of a sampler that runs from a hard timer
 _WATCHDOG_CONTROL_CLEAR = 0x4005B000  # the alias of the register at which each 1 that is written clears its bit
 _WATCHDOG_ENABLE = 1 << 30
 
@@ -33,6 +37,10 @@ class Rp2Board(WiredBoard):
         if self.usb_powered():
             return 0  # the supply rail then shows USB, and not the cell
         return self._read_battery() * _REFERENCE_MV * self.BATTERY_DIVIDER >> 16
+
+    def has_stack_for_a_pass(self) -> bool:
+        needed = _PASS_STACK_BYTES + (_INTERRUPT_STACK_BYTES if self.sampler.stalls else 0)
+        return micropython.stack_use() + needed < _STACK_BYTES
 
     def _on_chip(self, front_end: FrontEnd) -> Sampler:
         from holter.sampling.rp2040 import DmaSampler

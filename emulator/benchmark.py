@@ -38,7 +38,7 @@ def by_stage(profile: measure.Profile) -> Counter[str]:
 @click.option("--method", "names", multiple=True, type=click.Choice([*methods.NAMES, "all"]), default=[methods.DEFAULT])
 @click.option("--record", type=click.Path(path_type=Path), help="By default MIT-BIH 208, or else a synthetic patient.")
 @click.option("--seconds", type=click.IntRange(5), default=300, show_default=True, help="Of ECG, after a warm-up.")
-@click.option("--peaks/--no-peaks", default=True, help="Look for the heap's peaks too, in a second run.")
+@click.option("--peaks/--no-peaks", default=True, help="Look for the peaks of memory too, in a second run.")
 @click.option("--bytecode/--no-bytecode", default=True, help="Compare with the kernels run as plain bytecode.")
 @click.option("--in-heap", is_flag=True, help="Leave the code in the heap, as a board without an RP2040 must.")
 @click.option("--functions", type=click.IntRange(0), default=0, help="List this many of the costliest functions.")
@@ -66,8 +66,8 @@ def main(
             rig = measure.Rig(pico, measure.recipe(name, in_heap=in_heap), name, codes)
             show(name, rig.profile(seconds), functions)
             if peaks:
-                found = ", ".join(f"{_kb(peak)} with {task}" for task, peak in rig.heap_peaks().items())
-                click.echo(f"  Heap peaks, KB: {found}")
+                for task, (heap, stack) in rig.peaks().items():
+                    click.echo(f"  Peak with {task}: {_kb(heap)} KB of heap, {_kb(stack)} KB of stack")
             fast = rig.profile(_BYTECODE_S).cycles.total() if bytecode else 0
         if bytecode:
             with Pico(Path(str(image))) as pico:

@@ -148,8 +148,8 @@ class Rig:
             )
         return Profile(cycles, calls, profile["liveHeap"], lost_samples(study))
 
-    def heap_peaks(self) -> dict[str, int]:
-        """The most bytes in use at each task, sampled from outside in the middle of whatever is running.
+    def peaks(self) -> dict[str, tuple[int, int]]:
+        """The most bytes of heap and of stack at each task, sampled from outside in the middle of whatever is running.
 
         The tasks come when the buffers are fullest: a minute in, while a symptom's strip is being gathered.
         """
@@ -161,13 +161,14 @@ class Rig:
             "recording": lambda: pico.play(3),
             "a symptom": lambda: pico.press(SYMPTOM_PIN, then_play_s=12),
             "a download": self._download,
-            "mpremote": lambda: pico.mpremote("ls", "records"),
+            "mpremote": lambda: pico.mpremote("ls", "records", "+", "exec", "import time; time.sleep(2)"),
         }
         peaks = {}
         for name, task in tasks.items():
             pico.ask("startProfile", landmarks=self._landmarks, collectEvery=_SAMPLE_HEAP_EVERY)
             task()
-            peaks[name] = max(pico.ask("stopProfile")["liveHeap"])
+            found = pico.ask("stopProfile")
+            peaks[name] = max(found["liveHeap"]), found["stackBytes"]
         return peaks
 
     def _download(self) -> None:

@@ -18,6 +18,9 @@ export class Profiler {
   /** Bytes in use after each garbage collection. */
   liveHeap = [];
 
+  /** The most that the stack has held on entry to a function. */
+  stackBytes = 0;
+
   #frames = [];
   #current = { stackPointer: TOP_OF_RAM, totals: this.#totals(0) };
   #chargedUpTo = null;
@@ -54,6 +57,7 @@ export class Profiler {
     if (pc === this.callBytecode || pc === this.callViper || pc === this.collect) {
       this.charge(cycles);
       const totals = this.#totals(pc === this.collect ? COLLECTOR : registers[0]);
+      this.stackBytes = Math.max(this.stackBytes, TOP_OF_RAM - registers[SP]);
       totals.calls++;
       totals.caller = this.#current.totals.key;
       this.#frames.push(this.#current);

@@ -86,7 +86,8 @@ const commands = {
     chip.profiler = null;
     profiler.charge(chip.busyCycles);
     profiler.detach();
-    return { ...status(), functions: Object.fromEntries(profiler.functions), liveHeap: profiler.liveHeap };
+    const { functions, liveHeap, stackBytes } = profiler;
+    return { ...status(), functions: Object.fromEntries(functions), liveHeap, stackBytes };
   },
 };
 

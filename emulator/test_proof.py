@@ -145,6 +145,7 @@ def test_mpremote_and_garbage_disturb_no_beat_and_the_copied_study_makes_a_repor
     assert pico.mpremote("exec", "import time; time.sleep(4); print(6 * 7)").strip() == "42"
     assert pico.mpremote("resume", "exec", "print(7 * 8)").strip() == "56"
     pico.mpremote("exec", COMPUTE_FOR_9_S)
+    pico.mpremote("exec", "import time\ndef nap(depth): nap(depth - 1) if depth else time.sleep(4)\nnap(8)")
     with pytest.raises(RuntimeError, match="the recorder is running from"):
         pico.mpremote("rm", "lib/holter_core0.mpy")
     pico.play(5)

@@ -90,6 +90,10 @@ class Board:
     def feed_watchdog(self) -> None:
         pass
 
+    def has_stack_for_a_pass(self) -> bool:
+        """Whether the caller is shallow enough in the stack to run the analysis."""
+        return True
+
     def call_regularly(self, action: "Callable[[], None] | None") -> None:
         """Interrupts whatever Python code is running twice a second, to call `action`. None puts an end to it."""
 

@@ -154,15 +154,11 @@ class Recorder:
             raise ValueError("no study is running, so there is no clock to set")
         self.monitor.study.set_clock(wall_s, utc_offset_min)
 
-    def flush(self, patience_ms: int = _FOREVER) -> bool:
-        """Commits all that has been found so far, as `await_writes` does."""
-        if self.monitor.study:
+    def flush(self, patience_ms: int = _FOREVER, is_begun: bool = False) -> bool:
+        """Commits all that has been found so far. Analysis goes on between the writes. False if time runs out."""
+        if self.monitor.study and not is_begun:
             self.storage.checkpoint(self.monitor.state(with_trends=True))
             self._writing = True
-        return self.await_writes(patience_ms)
-
-    def await_writes(self, patience_ms: int) -> bool:
-        """Returns whether they were done in time. Analysis goes on between them."""
         while self._writing and self.battery.safe and patience_ms > 0:
             self.board.clock.sleep_ms(_ATTENTIVE_MS if self.board.sampler.stalls else 0)  # it tidies the heap too
             patience_ms -= self.keep_up()

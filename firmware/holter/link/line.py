@@ -9,11 +9,13 @@ from holter.link import frames
 from holter.link.service import Service, argument
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Callable, Iterable, Iterator
     from typing import Any
 
     from holter.board import Board, Stream
     from holter.link.repl import RawRepl
+
+    Job = tuple[Callable[[Any], None], Any]  # an action and its argument
 
 _READ_BYTES = const(256)  # at most, in one step, so that a flood cannot starve the analysis
 _WRITE_BYTES = const(400)
@@ -40,17 +42,19 @@ class Line:
         self.unread = b""
         self.unsent = b""
         self._quiet_ms = _ASLEEP_MS  # since a byte last moved
+        self.is_awake = False  # if not, there is nothing to do until another byte comes
         self.busy = False
         self.watch_ms = 0
 
-    def step(self, elapsed_ms: int) -> bool:
-        """Returns False once there is nothing to do until another byte comes."""
+    def step(self, elapsed_ms: int) -> "Iterator[Job]":
+        """Leaves each request and command to its caller. They may run the whole analysis, and the stack is small."""
         self._quiet_ms = min(self._quiet_ms + elapsed_ms, _ASLEEP_MS)
         self.watch_ms = max(self.watch_ms - elapsed_ms, 0)
         self.receive()
         data, self.unread = self.unread, b""
         for byte in data:
-            self._take(byte)
+            if job := self._take(byte):
+                yield job
         for _ in range(_PIECES):
             while self.send():
                 pass
@@ -58,9 +62,9 @@ class Line:
                 break
             self.unsent = next(self._pieces)
         self.busy = self._quiet_ms < _BUSY_MS
-        if self._quiet_ms == _ASLEEP_MS:
+        self.is_awake = self._quiet_ms < _ASLEEP_MS
+        if not self.is_awake:
             self.hush()
-        return self._quiet_ms < _ASLEEP_MS
 
     def receive(self) -> None:
         """Moves what has arrived into `unread`."""
@@ -94,7 +98,7 @@ class Line:
                 payload += struct.pack(frames.LIVE_BEAT, record.time, record.label)
         self.unsent += frames.encode(frames.LIVE, number, payload)
 
-    def _take(self, byte: int) -> None:
+    def _take(self, byte: int) -> "Job | None":
         text = self._text
         if byte == _START:
             self._text = bytearray()
@@ -104,26 +108,30 @@ class Line:
             self._text = None
             frame = frames.decode(text)
             if frame and frame[1] == frames.REQUEST:
-                self._request(frame[0], frame[2], frame[3])
+                return self._request, frame
         else:
             # A control key ends a frame, so half a frame cannot lock mpremote out.
             self._text = None
-            if self._repl:
-                self._repl.take(byte)
-            elif byte < 0x20 and self._stream is self._board.console:
+            if not self._repl and byte < 0x20 and self._stream is self._board.console:
                 from holter.link.repl import RawRepl
 
                 self._repl = RawRepl(self, self._board, self._recorder)
-                self._repl.take(byte)
+            if self._repl and (code := self._repl.take(byte)):
+                return self._repl.run, code
+        return None
 
-    def _request(self, version: int, number: int, payload: bytes) -> None:
+    def _request(self, frame: tuple[int, int, int, bytes]) -> None:
+        version, _, number, payload = frame
         if not self.watch_ms or len(self.unsent) > _BACKLOG_BYTES:
             self.hush()
         if self._last[:2] != (number, payload):  # a repeat means that the answer was lost, and is not acted on again
             try:
                 if version != frames.VERSION:
                     raise ValueError("the recorder speaks version %d of the protocol" % frames.VERSION)
-                answer = self._answer(number, json.loads(payload))
+                request = json.loads(payload)
+                if self._service.needs_commit(request):
+                    self._recorder.flush()
+                answer = self._answer(number, request)
             except Exception as error:
                 answer = _refusal(number, error)
             self._last = (number, payload, answer) if answer else (-1, b"", b"")

@@ -33,7 +33,8 @@ class RawRepl:
         self._greeted = False
         self._new_session = False
 
-    def take(self, byte: int) -> None:
+    def take(self, byte: int) -> bytearray | None:
+        """Returns a command for `run`, once it is complete."""
         code = self._code
         if byte == _ENTER:
             self._line.hush()
@@ -54,11 +55,12 @@ class RawRepl:
             self._line.unsent = b"OK\r\nMPY: soft reboot\r\n" + _BANNER
         elif byte == _RUN:
             self._code = bytearray()
-            self._run(code)
+            return code
         elif len(code) <= _LONGEST_CODE:
             code.append(byte)
+        return None
 
-    def _run(self, code: bytearray) -> None:
+    def run(self, code: bytearray) -> None:
         from holter.link.shell import Shell
 
         shell = self._shell = self._shell or Shell(self._line, self._board, self._recorder)

@@ -27,17 +27,15 @@ class Link:
                     break
             else:
                 return
-        self._serve(elapsed_ms)
-
-    def _serve(self, elapsed_ms: int) -> None:
-        """Apart from `step`, whose frame is then small enough to need no heap."""
         if not self._lines:
             from holter.link.line import Line
 
             self._lines = [Line(stream, self._board, self._recorder) for stream in self._streams]
         busy = watching = awake = False
         for line in self._lines:
-            awake |= line.step(elapsed_ms)
+            for action, argument in line.step(elapsed_ms):
+                action(argument)
+            awake |= line.is_awake
             busy |= line.busy
             watching |= line.watch_ms > 0
         self.is_awake, self.busy, self.watching = awake, busy, watching

@@ -33,6 +33,13 @@ class Service:
         self._recorder = recorder
         self._unlisted: list[tuple[str, int]] = []
 
+    def needs_commit(self, request: "Any") -> bool:
+        """Whether it begins a list of the flash, which should take in what is still in memory."""
+        if argument(request, "do", str) != "list":
+            return False
+        self._store(request)
+        return not (argument(request, "after", str) or argument(request, "card", bool))
+
     def answer(self, verb: str, request: "dict[str, Any]") -> "dict[str, Any]":
         handler = getattr(self, "_do_" + verb, None)
         if handler is None:
@@ -89,11 +96,9 @@ class Service:
         return questions.load(self._files)
 
     def _do_list(self, request: "dict[str, Any]") -> "dict[str, Any]":
-        """The first page commits what is still in memory and takes the sizes, so that all pages are of one moment."""
+        """The first page takes the sizes, so that all pages are of one moment."""
         store = self._store(request)
         after, card = argument(request, "after", str), argument(request, "card", bool)
-        if not (after or card):
-            self._recorder.flush()
         if not (after and self._unlisted):
             self._unlisted = sorted(store.listing(card))
         self._unlisted = [file for file in self._unlisted if file[0] > after]

@@ -11,7 +11,6 @@ from holter.compat import ON_MICROPYTHON, TYPE_CHECKING, const
 from holter.storage.records import FOLDER
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
     from holter.board import Board
@@ -47,8 +46,10 @@ class Shell:
         self._modules.update(self._stand_ins)
         try:
             text = str(code, "utf-8")
-            if FOLDER in text:
-                self._commit()
+            if FOLDER in text and (self.should_commit or self._is_committing):
+                # Where each write waits for its moment between beats, this takes several commands.
+                self._is_committing = not self._recorder.flush(_COMMIT_MS, not self.should_commit)
+                self.should_commit = False
             self._is_holding_up = True
             self._board.call_regularly(self._on_timer)
             exec(text, self._names)
@@ -77,7 +78,7 @@ class Shell:
                 line.unsent = b""
                 self._unheard = True
             else:
-                self._take_turn(self._recorder.keep_up)
+                self._take_turn()
                 self._clock.sleep_ms(2)
                 waited_ms += 2
 
@@ -88,25 +89,21 @@ class Shell:
         clock = self._clock
         while True:
             began = clock.ticks_ms()
-            self._give_way()
+            self._take_turn()
+            self._heed_ctrl_c()
             if duration_ms <= 0:
                 return
             clock.sleep_ms(min(duration_ms, _NAP_MS))
             duration_ms -= max(clock.ticks_diff(clock.ticks_ms(), began), 1)
 
-    def _commit(self) -> None:
-        """Where each write waits for its moment between beats, this takes several commands."""
-        if self.should_commit:
-            self._is_committing = not self._recorder.flush(_COMMIT_MS)
-        elif self._is_committing:
-            self._is_committing = not self._recorder.await_writes(_COMMIT_MS)
-        self.should_commit = False
-
-    def _take_turn(self, action: "Callable[[], object]") -> None:
+    def _take_turn(self) -> None:
         """The timer must not interrupt the recorder itself."""
         was_holding_up, self._is_holding_up = self._is_holding_up, False
         try:
-            action()
+            if self._board.has_stack_for_a_pass():
+                self._recorder.keep_up()
+            else:
+                self._recorder.set_frames_aside()
         finally:
             self._is_holding_up = was_holding_up
 
@@ -114,8 +111,7 @@ class Shell:
         if self._is_holding_up:
             self._recorder.faults.attempt("link", self._recorder.set_frames_aside)
 
-    def _give_way(self) -> None:
-        self._take_turn(self._recorder.keep_up)
+    def _heed_ctrl_c(self) -> None:
         self._line.receive()
         if b"\x03" in self._line.unread:
             raise KeyboardInterrupt
@@ -126,7 +122,8 @@ class Shell:
             file.write(text)
         else:
             self.write(text.replace("\n", "\r\n").encode())
-            self._give_way()
+            self._take_turn()
+            self._heed_ctrl_c()
 
     def _open_file(self, path: str, mode: str = "r", **options: "Any") -> "Any":
         """An ordinary handle on one of the study's files would go stale as soon as the recorder added to it."""

@@ -46,7 +46,7 @@ class Recorder:
     def start_study(self, patient_id, wall_s, utc_offset_min, erase):
         self.patient_id = patient_id
     condition = status
-    def flush(self, patience_ms=0):
+    def flush(self, *arguments):
         return True
     keep_up = flush
     def exit(self):
