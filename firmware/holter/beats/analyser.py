@@ -107,8 +107,8 @@ class Analyser(Method):
                 following.interval = 0  # beats were probably lost in it, and the rhythm must not be learned from that
 
         label = self._classifier.label(noisy_before or noisy_after)
-        if label == SUPRAVENTRICULAR and not (expected_ticks and found.interval and following):
-            label = NORMAL  # only its timing tells such a beat apart
+        if label == SUPRAVENTRICULAR and not (found.interval and following and self._evidence.intervals.was_short()):
+            label = NORMAL
         beat = Beat(self._trace.time_of(found.tick), label, found.features, found.family.number)
         beat.expected_rr_ms = to_ms(expected_ticks, TICKS_PER_SECOND)
         if self._learning:

@@ -7,7 +7,8 @@ from holter.compat import Ints, const
 
 _CLEAR_LEAD = 5 * ODDS_UNIT // 4  # what a V label needs in noise: odds of seven to two
 _IN_A_RUN = 9 * ODDS_UNIT // 8  # a doubtful beat straight after a ventricular one most likely goes with it
-_S_FAVOUR = 3 * ODDS_UNIT // 4  # training favours the rare S over N, but it should not have that edge over V
+_S_OVER_N = 9 * ODDS_UNIT // 8  # at which as many S beats are missed as are false
+_V_OVER_S = 3 * ODDS_UNIT // 4  # training favours the rare S, which should not cost V beats
 _GREATEST_VOTE = 3 * ODDS_UNIT
 _VOTERS = const(8)
 _QUORUM = const(4)  # members
@@ -33,7 +34,7 @@ class Classifier:
             return 0
         normal, premature, ventricular, false = self._network.evaluate(evidence)
         doubt = chance(false - max(normal, premature, ventricular))
-        conducted = max(normal, premature - _S_FAVOUR)
+        conducted = max(normal, premature - _V_OVER_S)
         if stranger:
             vote = max(-_GREATEST_VOTE, min(_GREATEST_VOTE, ventricular - conducted))
             if stranger.members >= _QUORUM:
@@ -46,8 +47,10 @@ class Classifier:
             self._label = UNKNOWN
         elif ventricular > conducted:
             self._label, self._clear = VENTRICULAR, ventricular - max(conducted, false) >= _CLEAR_LEAD
+        elif premature + _S_OVER_N > normal:
+            self._label, self._clear = SUPRAVENTRICULAR, False
         else:
-            self._label, self._clear = (SUPRAVENTRICULAR, False) if premature > normal else (NORMAL, True)
+            self._label, self._clear = NORMAL, True
         return doubt
 
     def label(self, noisy: bool) -> int:

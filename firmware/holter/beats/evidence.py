@@ -13,6 +13,7 @@ from holter.compat import Ints, const
 _MEMORY = const(16)
 _LOOKS_NORMAL = const(500)  # the logarithm of a distance of 225: a correlation of 0.89
 _REPEATS = const(480)  # of 180: 0.91
+_KINDRED = const(440)  # of 117: 0.94. Breathing can spread the normal beats over two families.
 _EARLY = const(-8)  # 92 % of the expected interval
 _NOT_EARLY = const(-5)  # 95 %
 _ALIKE = const(350)  # the logarithm of a distance of 44: 0.98
@@ -54,12 +55,7 @@ class Evidence:
             beat.family.note_skew(timing[SKEW])
             repeats = beat.from_previous[_COMPLEX] < _REPEATS and following.from_previous[_COMPLEX] < _REPEATS
         normal = self._families.review(beat, repeats, timing[BEFORE])
-        standard = self._standard
-        if standard is None or (standard.family is not normal and beat.family is normal):
-            standard = self._standard = Standard(beat, normal)
-            beat.differences = standard.differences(beat)
-        elif not beat.differences:
-            beat.differences = standard.differences(beat)
+        standard = self._standard_for(beat, normal)
         _describe_to_family(beat, timing)
         paced = self._pacemaker.explains(beat, previous, normal)
 
@@ -78,6 +74,20 @@ class Evidence:
         self._remember(beat, standard, timing, paced)
         return evidence
 
+    def _standard_for(self, beat: Complex, normal: Family) -> Standard:
+        """Sets the beat against the standard, which begins afresh only if a really different shape has taken over."""
+        standard = self._standard
+        if standard:
+            beat.differences = beat.differences or standard.differences(beat)
+            if standard.family is normal or beat.family is not normal:
+                return standard
+            if beat.differences[_COMPLEX] < _LOOKS_NORMAL:
+                standard.family = normal
+                return standard
+        standard = self._standard = Standard(beat, normal)
+        beat.differences = standard.differences(beat)
+        return standard
+
     def _remember(self, beat: Complex, standard: Standard, timing: tuple[int, ...], paced: bool) -> None:
         looks_normal = paced or beat.family is self._families.normal or beat.differences[_COMPLEX] < _LOOKS_NORMAL
         if beat.interval:
@@ -85,7 +95,7 @@ class Evidence:
             self.intervals.add(beat.interval, sinus)
             if sinus:
                 self._p_change += beat.from_previous[_P_PART] - (self._p_change >> 2)
-        if beat.family is standard.family:
+        if beat.family is standard.family or beat.differences[_COMPLEX] < _KINDRED:
             standard.consider(beat, timing[BEFORE] > _EARLY and timing[SPURT] > _EARLY)
         self._abnormal_run = 0 if looks_normal else min(self._abnormal_run + 1, _MEMORY)
         self._previous = beat
@@ -103,8 +113,7 @@ class Evidence:
 def _is_plain(beat: Complex, standard: Standard, timing: tuple[int, ...]) -> bool:
     differences, scatter = beat.differences, standard.scatter
     return (
-        beat.family is standard.family
-        and standard.members > 3
+        standard.members > 3
         and timing[BEFORE] >= _NOT_EARLY
         and timing[SPURT] >= _NOT_EARLY
         and timing[SKEW] > _EARLY

@@ -135,6 +135,10 @@ class Intervals:
             self._expect((interval_ticks + self._last_ticks) // 2)
         self._last_ticks = interval_ticks
 
+    def was_short(self) -> bool:
+        """Whether the latest interval could be called premature at all."""
+        return self._count > 2 and (self._spurt > 0 or max(self._recent) - self._recent[-1] > _STEADY)
+
     def _expect(self, interval_ticks: int) -> None:
         _push(self._sinus_ticks, interval_ticks, _SINUS)
         self.expected_ticks = sorted(self._sinus_ticks)[len(self._sinus_ticks) // 2]

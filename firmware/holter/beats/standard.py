@@ -1,4 +1,4 @@
-"""The wearer's standard beat: the average of the normal family's beats that came on time."""
+"""The wearer's standard beat: the average of the normal beats that came on time."""
 
 from holter.beats import outline as outlines
 from holter.beats import profile as profiles
