@@ -46,10 +46,11 @@ class Heart:
             self._atrial_pattern: 7,
             self._atrial_run: 12,
             self._lasting_tachycardia: 2.5,
-            self._salvos: 3,
+            self._salvos: 9,
             self._block: 5,
             self._drift: 8,
-            self._leap: 2,
+            self._leap: 3,
+            self._two_to_one_block: 3,
         }
         odds = np.array(list(troubles.values())) * self._random.gamma(1.0, size=len(troubles))
         yield from self._sinus(self._random.choice([1, 12, 30]))
@@ -143,8 +144,8 @@ class Heart:
 
     def _salvos(self) -> Strokes:
         """Runs that return after a sinus beat or two."""
-        label, run_rr = self._random.choice(["S", "V"]), min(self._rr, 1.4) * self._random.uniform(0.4, 0.7)
-        for _ in range(self._between(3, 15) if self._rr > 0.6 else 0):
+        label, run_rr = self._random.choice(["S", "S", "V"]), min(self._rr, 1.6) * self._random.uniform(0.4, 0.7)
+        for _ in range(self._between(3, 30) if self._rr > 0.6 else 0):
             yield from self._run(label, self._between(1, 9), run_rr, "ectopic")
             yield from self._sinus(self._between(0, 2))
 
@@ -152,11 +153,17 @@ class Heart:
         """Heart block, or arrest of the sinus node."""
         yield from [Stroke(self._rr, self._random.choice(["P", ""]))] * self._random.choice([1, 1, 2, 5, 12])
 
+    def _two_to_one_block(self) -> Strokes:
+        """When it ends the rate doubles, but no beat is premature."""
+        if 0.55 < self._rr < 1.2:
+            yield from [Stroke(self._rr, "P"), Stroke(self._rr, "N")] * self._between(8, 40)
+            yield from self._sinus(40)
+
     def _drift(self) -> Strokes:
         return self._sinus(self._between(10, 40), self._random.uniform(0.98, 1.02))
 
     def _leap(self) -> Strokes:
-        """A sudden change in the sinus rate, as when a block comes or goes."""
+        """A sudden change in the sinus rate."""
         leap = self._random.choice([0.55, 0.75, 1.4, 1.9]) if 0.5 < self._rr < 1.3 else 0.8 / self._rr
         yield from self._sinus(1, max(leap, 0.58 / self._rr))
         yield from self._sinus(30)
