@@ -5,7 +5,7 @@ from holter.beats.network import ODDS_UNIT, Network, chance
 from holter.beats.records import NORMAL, SUPRAVENTRICULAR, UNKNOWN, VENTRICULAR
 from holter.compat import Ints, const
 
-_CLEAR_LEAD = 5 * ODDS_UNIT // 4  # what a V label needs in noise: odds of seven to two
+_CLEAR_LEAD = 5 * ODDS_UNIT // 4  # what counts as clear in noise: odds of seven to two
 _IN_A_RUN = 9 * ODDS_UNIT // 8  # a doubtful beat straight after a ventricular one most likely goes with it
 _S_OVER_N = 9 * ODDS_UNIT // 8  # at which as many S beats are missed as are false
 _V_OVER_S = 3 * ODDS_UNIT // 4  # training favours the rare S, which should not cost V beats
@@ -19,8 +19,7 @@ class Classifier:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._label = NORMAL  # if the signal is clean
-        self._clear = True
+        self._if_clean = self._if_noisy = NORMAL
         self._after_ventricular = False
 
     def consider(self, evidence: "Ints | None", stranger: "Family | None") -> int:
@@ -30,7 +29,7 @@ class Classifier:
         its earlier members have a vote.
         """
         if not evidence:
-            self._label, self._clear = NORMAL, True
+            self._if_clean = self._if_noisy = NORMAL
             return 0
         normal, premature, ventricular, false = self._network.evaluate(evidence)
         doubt = chance(false - max(normal, premature, ventricular))
@@ -44,16 +43,16 @@ class Classifier:
             ventricular += _IN_A_RUN
 
         if false > max(normal, premature, ventricular):
-            self._label = UNKNOWN
+            self._if_clean = self._if_noisy = UNKNOWN
         elif ventricular > conducted:
-            self._label, self._clear = VENTRICULAR, ventricular - max(conducted, false) >= _CLEAR_LEAD
-        elif premature + _S_OVER_N > normal:
-            self._label, self._clear = SUPRAVENTRICULAR, False
+            self._if_clean = VENTRICULAR
+            self._if_noisy = VENTRICULAR if ventricular - max(conducted, false) >= _CLEAR_LEAD else UNKNOWN
         else:
-            self._label, self._clear = NORMAL, True
+            self._if_clean = SUPRAVENTRICULAR if premature + _S_OVER_N > normal else NORMAL
+            self._if_noisy = UNKNOWN if premature - normal >= _CLEAR_LEAD else NORMAL  # timing is not trusted there
         return doubt
 
     def label(self, noisy: bool) -> int:
-        label = UNKNOWN if noisy and not self._clear else self._label
+        label = self._if_noisy if noisy else self._if_clean
         self._after_ventricular = label == VENTRICULAR
         return label

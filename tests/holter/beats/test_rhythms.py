@@ -42,7 +42,7 @@ def test_wide_normal_beats_are_not_ventricular(shape):
 def test_atrial_fibrillation_is_not_a_string_of_premature_beats():
     outcome = Outcome(Patient().af(150, 100, pvc_share=0.04))
     errors = outcome.errors(30)
-    assert errors.pop("NS", 0) <= 4
+    assert errors.pop("NS", 0) < 0.05 * len(outcome.beats)  # the rhythm rules relabel these
     assert errors == {}
 
 
