@@ -14,6 +14,7 @@ ECG_PIN, BATTERY_PIN, SYMPTOM_PIN, LEAD_OFF_PINS = 32, 34, 25, (36, 39)
 HOUR_US = 3_600_000_000
 REPLY, REFUSAL = 2, 3
 PIECE_BYTES = 256
+NO_SUCH_FILE = b"OSError(2,)"
 
 
 def microvolts(file):
@@ -46,14 +47,27 @@ class Host:
         return len(data)
 
     def download(self):
+        """A full flash may drop a file after it was listed. Like the real host, this minds only if it is there."""
         study = (yield from self._ask(do="status"))["study"]
+        refused = []
+        yield from self._go_through(study, refused, reads=True)
+        if refused:
+            yield from self._go_through(study, refused, reads=False)
+
+    def _go_through(self, study, refused, reads):
         page = {"files": [("", 0)], "more": True}
         while page["more"]:
             page = yield from self._ask(do="list", study=study, card=False, after=page["files"][-1][0])
             for name, size in page["files"]:
-                yield from self._ask(-(-size // PIECE_BYTES), do="read", study=study, name=name, offset=0, size=size)
+                if reads:
+                    pieces = -(-size // PIECE_BYTES)
+                    if (yield from self._ask(pieces, do="read", study=study, name=name, offset=0, size=size)):
+                        refused.append(name)
+                elif name in refused:
+                    print("LinkError: cannot fetch", name)
 
     def _ask(self, answers=1, **request):
+        """Returns the reply. For a read, it returns whether the file was missing."""
         self._number += 1
         body = struct.pack("<BBH", 1, 1, self._number & 0xFFFF) + json.dumps(request).encode()
         self._unread = b"\x1e#" + b2a_base64(body + struct.pack("<I", crc32(body)))
@@ -62,6 +76,8 @@ class Host:
                 yield
             line, _, self._heard = self._heard.partition(b"\n")
             frame = a2b_base64(line)
+            if frame[1] == REFUSAL and request["do"] == "read" and frame[4:-4].endswith(NO_SUCH_FILE):
+                return True
             if frame[1] == REFUSAL:
                 print("LinkError:", frame[4:-4])
                 break
