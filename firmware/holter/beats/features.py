@@ -13,8 +13,6 @@ _FLAT_SLOPE_DIVISOR = const(7)  # flat is this many times less steep than the st
 _T_FROM = ticks(40)  # after the end of the complex
 _T_TICKS = ticks(160)
 
-REACH_TICKS = _LATEST_END + _T_FROM + _T_TICKS  # how much trace is needed after the middle of the complex
-
 # Slots in the sums.
 _ABOVE = const(0)
 _BELOW = const(1)

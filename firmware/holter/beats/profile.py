@@ -12,7 +12,7 @@ _MIDDLE = const(0x4000)
 _FROM = const(-108)  # ticks: -300 to 425 ms
 _STEP = const(3)
 POINTS = const(88)
-REACH_TICKS = _FROM + _STEP * POINTS
+REACH_TICKS = _FROM + _STEP * POINTS  # after the middle of a complex; no other measurement reads so far
 
 # The first point and the length of each stretch that is compared.
 _STRETCHES = bytes(

@@ -7,11 +7,8 @@ from holter.methods.bedside.segments import VERTICES
 from holter.samples import ZERO
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
+    from holter.beats.method import Probe
     from holter.methods.bedside import Analyser
-
-    Probe = Callable[[str, int, float, list[int]], None]
 
 
 def show(probe: "Probe", analyser: "Analyser", end: int, first_vertex: int, morphs: list[Morph]) -> None:
