@@ -2,12 +2,13 @@
 
 from collections import Counter
 
+import numpy as np
 import pytest
 
 from holter.beats.records import SYMBOLS, Beat
 from holter.rhythm import events as kinds
 from holter.settings import Settings
-from holter_tools.recordings import open_recording
+from holter_tools.recordings import Recording, open_recording
 from holter_tools.research.evaluation.findings import claims_of
 from holter_tools.research.evaluation.subjects import from_signal
 from holter_tools.simulator.patient import Patient
@@ -33,9 +34,21 @@ def test_motion_is_no_episode(mv, rate, seed):
     assert names(Patient(seed, rate=rate).sinus(30).noise(30, "motion", mv).sinus(45), front_end=seed == 3) == []
 
 
+@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("hertz", [3, 4.5, 6])
+def test_brushing_ones_teeth_is_no_episode(hertz, seed):
+    """The shaking is as large as the complexes."""
+    ecg = Patient(seed, rate=75).sinus(75).millivolts()
+    seconds = np.arange(len(ecg)) / RATE
+    phase = 2 * np.pi * hertz * seconds + np.sin(2 * seconds)
+    ecg += (0.5 * np.sin(phase) + 0.1 * np.sin(2 * phase)) * np.interp(seconds, [30, 31, 60, 61], [0, 1, 1, 0])
+    assert claims_of(from_signal(Recording.from_millivolts(ecg, RATE), Settings()).marks, RATE, len(ecg)) == []
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
 @pytest.mark.parametrize("seconds", [20, 120])
-def test_a_rising_rate_is_neither_s_nor_svt(seconds):
-    patient = Patient(rate=65, hrv=0.03).sinus(30).noise(200, "muscle", 0.05, over=True)
+def test_a_rising_rate_is_neither_s_nor_svt(seconds, seed):
+    patient = Patient(seed, rate=65, hrv=0.03).sinus(30).noise(200, "muscle", 0.05, over=True)
     episodes, labels = outcome(patient.drift(seconds, rate=175, hrv=0.005).sinus(60))
     assert (episodes, set(labels)) == ([], {"N"})
 
@@ -53,10 +66,11 @@ def test_af_has_its_verdict_within_30_s(rate):
     assert onsets[0] <= 30
 
 
-def test_a_short_recording_of_af_has_its_verdict_at_the_end():
-    (episode,), _ = outcome(Patient().af(17, 70))
+@pytest.mark.parametrize(("seconds", "rate"), [(17, 70), (10, 100)])
+def test_a_short_recording_of_af_has_its_verdict_at_the_end(seconds, rate):
+    (episode,), _ = outcome(Patient().af(seconds, rate))
     assert (episode.name, episode.start < 3 * RATE) == ("af", True)
-    assert names(Patient().sinus(17)) == []
+    assert names(Patient().sinus(seconds)) == []
 
 
 @pytest.mark.parametrize("spell_s", [4, 12, 60])
@@ -95,6 +109,14 @@ def test_pacing_is_reported_with_its_times_and_rate():
     (episode,) = [episode for episode in outcome(patient)[0] if episode.kind == kinds.PACING]
     assert 40 <= episode.start / RATE < 95
     assert (episode.end / RATE, episode.value) == pytest.approx((190, 60), abs=2)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_paced_beats_among_the_wearers_own_in_af_are_no_run(seed):
+    patient = Patient(seed).beats("P" * 80, 850)
+    for turn in range(30):
+        patient.af(2 + turn % 5, 95).beats("P" * (1 + turn % 6), 850)
+    assert set(names(patient)) <= {"pacing", "af"}
 
 
 def test_pacing_is_two_spells_across_a_long_outage():

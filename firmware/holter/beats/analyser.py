@@ -60,7 +60,8 @@ class Analyser(Method):
             beats = self.classifier.beats
             if beats and beats[0].time < trace.time_of(overdue):
                 self._judge_next()
-            beats = self._labeller.held or beats
+            if held := self._labeller.episodes.held:
+                return held[0].beat.time
             return beats[0].time if beats else trace.time_of(self._waiting.tick if self._waiting else 0)
         return self._listen_to_silence()
 
@@ -152,7 +153,7 @@ class Analyser(Method):
             self._waiting = None
             while self.classifier.beats:
                 self._judge_next()
-            self._pass_on(self._labeller.release())
+            self._pass_on(self._labeller.episodes.release())
 
     def _pass_on(self, labelled: list[tuple[Beat, bool]]) -> None:
         for beat, noisy in labelled:

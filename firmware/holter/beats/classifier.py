@@ -17,12 +17,7 @@ REACH = const(4)  # beats on each side
 IMPRESSION = const(16)  # numbers
 MEMORY = const(12)  # beats that the averages follow
 
-# Places in a judgement, after the log-odds of the four labels, of which Q means that it was no beat at all.
-IN_RUN = const(4)  # it is one of three or more ventricular beats in a row
-IN_SVT = const(5)
-LOST = const(6)  # a beat was missed between it and the next
-NOISY = const(7)  # beats near it were missed or invented
-IN_AF = const(8)
+JUDGEMENT = const(9)  # log-odds, which `Labeller.add` names
 
 _WINDOW = const(144)  # IMPRESSION * (2 * REACH + 1)
 

@@ -12,6 +12,7 @@ from holter.beats.intervals import AFTER, BEFORE, PAROXYSM, SKEW, Intervals
 from holter.beats.logarithm import OCTAVE, log
 from holter.beats.pacing import Pacemaker
 from holter.beats.standard import Standard
+from holter.beats.trace import ticks
 from holter.compat import Ints, const
 
 _MEMORY = const(16)
@@ -25,22 +26,28 @@ _USUAL_SCATTER = const(64)  # twice the average
 _POSITIVE = const(1024)  # added to a trait that has a sign
 _P_KEPT = -OCTAVE // 2  # a misfit
 _P_GONE = -OCTAVE // 4
-_P_MISFIT = const(8)  # its place among a family's traits
+_MISFIT_TRAIT = const(8)  # its place among a family's traits
 _DISTINCT_P = const(500)  # a coherence
 _MUCH_FASTER = const(-16)  # 84 %
+_PAUSE = ticks(2000)
 
 # What is said of a neighbour that is not known: it differs as much as beats usually do.
 _UNKNOWN_DISTANCES = (400, 400, 400, 500, 500)  # as from `outline.compare`
 _UNKNOWN_CONTRASTS = (0, 0, 5 * OCTAVE, 0, 0, 0, 0)  # as the rest of `_beside`
 
-BRIEF = const(29)  # how many numbers describe a plain beat. Those of any other begin with the same.
+BRIEF = const(32)  # how many numbers describe a plain beat. Those of any other begin with the same.
 
 # Places among them. The first six are those of `Intervals.timing`.
 LEARNING = const(6)
 PACED = const(9)
 FROM_STANDARD = const(11)
+FROM_PREVIOUS = const(12)
+ST_ROUGHNESS = const(18)
+P_MISFIT = const(19)
 P_COHERENCE = const(22)  # 0 when the standard has just begun afresh
 NEXT_KNOWN = const(25)
+HAS_PACEMAKER = const(29)
+NARROWING = const(30)
 
 # Places in `Standard.differences`.
 _COMPLEX = const(0)
@@ -62,6 +69,7 @@ class Evidence:
         self._standard: Standard | None = None
         self._previous: Complex | None = None
         self._abnormal_run = 0
+        self._after_pause = False  # no beat has looked normal since one
         self._p_change = 0  # from one normal beat to the next, times 4: it leaps when fibrillation begins
 
     def gather(self, beat: Complex, following: "Complex | None", learning: int, swing: int) -> Ints:
@@ -109,6 +117,9 @@ class Evidence:
             following.certainty if following else 0,
             following.missed if following else 0,
             following.stray if following else 0,
+            self.pacemaker.established,
+            measures[STEEPNESS] - (standard.measures[STEEPNESS] >> 4),
+            p_misfit + _POSITIVE - (standard.family.traits[_MISFIT_TRAIT] >> 4),
         )
         evidence = row(timing + brief)
         if not paced and not _is_plain(beat, standard, timing):
@@ -134,13 +145,14 @@ class Evidence:
         if standard is None or family is standard.family:
             return origins.UNDECIDED
         if family.described > 2:
-            misfit = (family.traits[_P_MISFIT] >> 4) - _POSITIVE
+            misfit = (family.traits[_MISFIT_TRAIT] >> 4) - _POSITIVE
         distinct = standard.members > 3 and standard.p_coherence > _DISTINCT_P
         if self.paced or (distinct and misfit < _P_KEPT):
             return origins.CONDUCTED
         if timing[PAROXYSM] and timing[BEFORE] < _MUCH_FASTER:
             return origins.SUDDEN
-        return origins.ESCAPED if distinct and misfit > _P_GONE and self._abnormal_run else origins.UNDECIDED
+        escaped = (distinct or self._after_pause) and misfit > _P_GONE and self._abnormal_run
+        return origins.ESCAPED if escaped else origins.UNDECIDED
 
     def _standard_for(self, beat: Complex, normal: Family) -> Standard:
         """Sets the beat against the standard, which begins afresh only if a really different shape has taken over."""
@@ -166,6 +178,7 @@ class Evidence:
         if beat.family is standard.family or beat.differences[_COMPLEX] < _KINDRED:
             standard.consider(beat, timing[BEFORE] > _EARLY and timing[PAROXYSM] > _EARLY)
         self._abnormal_run = 0 if looks_normal else clamp(self._abnormal_run + 1, 1, _MEMORY)
+        self._after_pause = not looks_normal and (self._after_pause or beat.interval > _PAUSE)
         self._previous = beat
 
     def _interval_before(self, beat: Complex, after: int) -> int:

@@ -5,6 +5,7 @@ from holter.beats.averages import clamp, follow
 from holter.beats.complexes import MEASURES, STEEPNESS, Complex
 from holter.beats.logarithm import OCTAVE, log
 from holter.beats.records import LAST_FAMILY, NO_FAMILY
+from holter.beats.trace import ticks
 from holter.compat import Ints, const, shorts
 
 _MOST_FAMILIES = const(12)
@@ -20,6 +21,7 @@ _HYSTERESIS = const(40)  # the lead in merit that unseats the normal family
 _MUCH_WIDER = const(48)  # in steepness: the slopes are 23 % less steep
 _LONGEST_TENURE = const(255)
 _LONGEST_ESCAPE = const(400)  # beats of an idioventricular rhythm, after which it is more likely the wearer's own
+_FLUTTER = ticks(290)
 _NO_IMPRESSION = shorts(0)
 
 # What is known of where a beat came from, when its shape is not the normal one.
@@ -119,13 +121,14 @@ class Families:
         elif repeats or origin >= SUDDEN:
             widening = (normal.measures[STEEPNESS] - family.measures[STEEPNESS]) >> 4
             escaped = origin == ESCAPED and widening > _MUCH_WIDER and self._escaped < _LONGEST_ESCAPE
-            if escaped or (origin == SUDDEN and widening > 0):  # a ventricular rhythm is not the new normal
+            ventricular = (escaped or (origin == SUDDEN and widening > 0)) and family.tenure < _LONGEST_TENURE
+            if ventricular or 0 < beat.interval < _FLUTTER:  # neither is the new normal
                 self._escaped += escaped
-                family.population -= ONE_BEAT * 7 // 8
+                family.population = min(family.population - ONE_BEAT * 7 // 8, normal.population // 2)
                 return normal
             if repeats:  # another shape has taken over at the same rate: a change of posture or of conduction
                 normal.population -= normal.population >> (6 if widening > _MUCH_WIDER and origin != CONDUCTED else 3)
-        self._beats += 1
+        self._beats += family.members >= _NAMED_AT  # noise and fibrillation must not wear the normal family away
         if self._beats == _AGE_EVERY:
             self._beats = 0
             self._age()

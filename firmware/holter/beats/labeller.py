@@ -1,136 +1,164 @@
-"""Turns judgements into labels, and lets a row of ectopic beats stand only if it holds up as an episode.
+"""Turns the classifier's judgement of a beat into its label, and into its support for a run or an SVT.
 
-One wrong label in a thousand beats would still fill a report with runs. So a run or an SVT needs evidence of its own,
-and the beats of one that lacks it become Q or N. The limits here were chosen by cross-validation.
+All numbers are log-odds in the networks' units unless they say otherwise. They were chosen by cross-validation.
 """
 
-from holter.beats.evidence import FROM_STANDARD, LEARNING, NEXT_KNOWN, PACED
+from holter.beats.averages import clamp
+from holter.beats.episodes import Candidate, Episodes
+from holter.beats.evidence import (
+    FROM_PREVIOUS,
+    HAS_PACEMAKER,
+    LEARNING,
+    NARROWING,
+    NEXT_KNOWN,
+    P_MISFIT,
+    PACED,
+    ST_ROUGHNESS,
+)
 from holter.beats.network import OUTPUT_BIAS
 from holter.beats.onset import OFF_TIME, Onset
 from holter.beats.records import NORMAL, SUPRAVENTRICULAR, UNKNOWN, VENTRICULAR, Beat
 from holter.compat import Ints, const
 
-# Log-odds, in the networks' units.
 _S_OVER_N = const(30)
-_V_OVER_N = const(48)
+_V_OVER_N = const(60)
 _CLEAR_LEAD = const(80)  # what a V label needs in noise: odds of seven to two
+_MEMBER = const(-100)  # the lead from which a beat may join an episode, whatever its own label
+_NEVER = const(-2000)
+_CERTAIN = const(2000)
 _NOISY_FROM = const(0)
 _CLEAN_FROM = const(-64)
 _LOST_FROM = const(-32)
-_MEMBER = const(-50)  # from which a beat joins a possible episode, whatever its own label
-_RUN_PROOF = const(-30)  # on average over the fewest beats that make one
+_QUIET = const(-384)  # the odds of noise in a clean signal
+
+# What counts against a label.
+_ON_TIME = const(64)
+_BREATH = const(128)  # against S: it is within the swing of a sinus rhythm, and has the sinus P wave
+
+# What each beat needs to begin an episode, and to carry one on.
+_RUN_PROOF = const(30)
 _SVT_PROOF = const(-50)
-_GOES_ON = const(-160)
+_RUN_GOES_ON = const(0)
+_RACING_RUN_GOES_ON = const(-90)
+_SAME_RUN_GOES_ON = const(-150)  # with the shape and the interval of the beat before
+_SVT_GOES_ON = const(-60)
+_LOST_FAITH = const(-330)  # on average, in an SVT that keeps its rate
+_ABERRANCY = const(100)  # by so much may V outweigh S in a beat of an SVT
 
-# What counts against each beat of an episode that has yet to be proven.
-_UNLEARNED = const(128)  # the normal beat is not known well
-_UNBROKEN = const(100)  # it is on time, as after a change of posture or of conduction
-_CREPT = const(400)  # the rate did not leap, or it did so from one that was learned in noise
+# What counts against each beat of an episode that has yet to begin.
+_UNLEARNED = const(96)  # the normal beat is not known well
+_UNBROKEN = const(80)  # it is about on time, as after a change of posture or of conduction
+_UNHERALDED = const(150)  # the rate is fast, but did not leap, as in exercise
+_AFTER_SVT = const(200)  # whose complexes often change
+_PACEMAKER = const(400)  # it may well be a paced beat, or the wearer's own among those
+_CREPT = const(1200)  # the rate did not leap, or it did so from one that was learned in noise
 _CHAOTIC = const(300)  # the rhythm was so uneven already that a few short intervals mean little
-_FAMILIAR = const(80)  # it is much like the normal beat
-_DISTURBED = const(80)  # there may be noise
-_IN_SVT = const(200)  # an SVT has been going on, whose complexes often change
 
-_LIKE_NORMAL = const(520)  # the logarithm of a distance: a correlation of 0.87
-_RESTLESS = const(140)
-_SOME_NOISE = const(-128)
-_RUN_BEATS = const(3)
-_SVT_BEATS = const(4)
-_LULL = const(8)  # beats
-_LONGEST_HELD = const(6)
+# Limits in the units of the evidence.
+_ALIKE = const(480)  # a correlation of 0.91
+_SINUS_P = const(-48)  # a misfit
+_SMOOTH = const(800)
+_WELL_EARLY = const(20)  # 80 % of the expected interval
+_VERY_EARLY = const(48)  # 60 %
 
 
 class Labeller:
     def __init__(self) -> None:
-        self.held: list[Beat] = []  # a possible episode
-        self._noises: list[bool] = []  # for each of those: whether noise follows it
-        self._support: list[int] = []  # the log-odds that each of the latest is in an episode
-        self._kind = NORMAL  # the label that the beats of that episode would have
-        self._proven = self._refused = False
+        self.episodes = Episodes()
         self._onset = Onset()
         self._noisy = False
-        self._last_kind = NORMAL  # of the latest episode
-        self._lull = 0  # beats, counting down from its end
+        self._unrest = 0  # how far the odds of noise have lately been above _QUIET, times 16
+        self._after_s = False
+        self._faith = 0  # the average log-odds of S in an SVT that is going on
 
     def add(self, beat: Beat, evidence: Ints, odds: Ints) -> list[tuple[Beat, bool]]:
         """Returns the beats whose labels have become final, each with whether noise follows it."""
         normal, premature, ventricular, false, in_run, in_svt, lost, noise, in_af = odds
-        in_af = (in_af - OUTPUT_BIAS + 512) >> 2
-        beat.af_odds = 1 if in_af < 1 else 255 if in_af > 255 else in_af
+        beat.af_odds = clamp((in_af - OUTPUT_BIAS + 512) >> 2, 1, 255)
         noise -= OUTPUT_BIAS
+        self._unrest += clamp(noise - _QUIET, 0, 900) - (self._unrest >> 4)
         noisy = self._noisy = noise > (_CLEAN_FROM if self._noisy else _NOISY_FROM)
-        if noisy or evidence[LEARNING]:
-            self._lull = 0
         onset = self._onset
         onset.add(evidence, noisy)
-        may_be_s = not noisy and (onset.is_early or (self._kind == SUPRAVENTRICULAR and onset.earliness > 0))
-        kind = NORMAL
-        if not evidence[PACED]:
-            conducted = normal if normal > premature else premature
-            if false > conducted and false > ventricular:
-                beat.label = UNKNOWN
-            elif ventricular + _V_OVER_N > conducted:
-                beat.label = UNKNOWN if noisy and ventricular - max(conducted, false) < _CLEAR_LEAD else VENTRICULAR
-            elif may_be_s and premature + _S_OVER_N > normal:
-                beat.label = SUPRAVENTRICULAR
-            if beat.label == VENTRICULAR or in_run > OUTPUT_BIAS + _MEMBER:
-                kind = VENTRICULAR
-            elif may_be_s:
-                goes_on = self._proven and self._kind == SUPRAVENTRICULAR and onset.earliness >= OFF_TIME
-                if beat.label == SUPRAVENTRICULAR or in_svt > OUTPUT_BIAS + (_GOES_ON if goes_on else _MEMBER):
-                    kind = SUPRAVENTRICULAR
+        if onset.may_be_breathing and evidence[P_MISFIT] < _SINUS_P:
+            premature -= _BREATH
+
+        conducted = normal if normal > premature else premature
+        v_lead = _NEVER if evidence[PACED] else ventricular - (conducted if conducted > false else false)
+        s_lead = _NEVER
+        after_svt = self.episodes.lately == SUPRAVENTRICULAR
+        if after_svt and self._keeps_svt_up(evidence, premature - max(normal, ventricular), v_lead):
+            beat.label, s_lead, v_lead = SUPRAVENTRICULAR, _CERTAIN, _NEVER
+        elif not evidence[PACED]:
+            if not noisy and (onset.is_early or (self._after_s and onset.earliness > 0)):
+                s_lead = premature - max(normal, false, ventricular - _ABERRANCY)
+            label = self._label(v_lead, s_lead)
+            if (false > conducted and false > ventricular) or (ventricular > conducted and label != VENTRICULAR):
+                label = UNKNOWN
+            beat.label = label
+
         noisy = noisy or (evidence[NEXT_KNOWN] > 0 and lost > OUTPUT_BIAS + _LOST_FROM)
-
-        final = self.release() if kind != self._kind else []
-        if kind == NORMAL:
-            if self._lull:
-                self._lull -= 1
-            final.append((beat, noisy))
-            return final
-        self._kind = kind
-        self.held.append(beat)
-        self._noises.append(noisy)
-        support = (in_run if kind == VENTRICULAR else in_svt) - OUTPUT_BIAS
-        self._weigh(support if self._proven else support - self._objections(evidence, noise))
-        return final + self._hand_over(0 if self._proven else _LONGEST_HELD - 1)
-
-    def release(self) -> list[tuple[Beat, bool]]:
-        """Ends the possible episode."""
-        final = self._hand_over(0)
-        if self._proven:
-            self._last_kind, self._lull = self._kind, _LULL
-        self._kind, self._support = NORMAL, []
-        self._proven = self._refused = False
+        for_run, for_svt = v_lead + (in_run - OUTPUT_BIAS) // 2, s_lead + (in_svt - OUTPUT_BIAS) // 4
+        if self.episodes.kind and self._goes_on(evidence, for_run, for_svt):
+            final = self.episodes.extend(beat)
+        elif v_lead < _MEMBER and s_lead < _MEMBER:
+            final = self.episodes.pass_over(beat, noisy)
+        else:
+            lead = v_lead if beat.label == VENTRICULAR else s_lead * onset.has_leapt
+            for_run -= _RUN_PROOF + self._against_run(evidence)
+            for_svt -= _SVT_PROOF + self._against_svt(evidence)
+            final = self.episodes.consider(Candidate(beat, noisy, lead, for_run, for_svt), onset.is_fast)
+        self._after_s = beat.label == SUPRAVENTRICULAR
         return final
 
-    def _objections(self, evidence: Ints, noise: int) -> int:
-        if self._lull and self._last_kind == VENTRICULAR == self._kind:  # the same run goes on
-            return 0
+    def _label(self, v_lead: int, s_lead: int) -> int:
+        if v_lead < -_V_OVER_N and s_lead < -_S_OVER_N:
+            return NORMAL
+        doubt = (self._unrest >> 6) + _ON_TIME * self._onset.is_on_time
+        if v_lead + _V_OVER_N > doubt:
+            return UNKNOWN if self._noisy and v_lead < _CLEAR_LEAD else VENTRICULAR
+        if s_lead + _S_OVER_N <= doubt:
+            return NORMAL
+        self._onset.set_pace()
+        self._faith = 0
+        return SUPRAVENTRICULAR
+
+    def _keeps_svt_up(self, evidence: Ints, support: int, v_lead: int) -> bool:
+        """An SVT does not end at the same rate, though its complexes may change, and in time look normal."""
         onset = self._onset
-        against = _UNLEARNED * (evidence[LEARNING] > 0) + _DISTURBED * (noise > _SOME_NOISE)
-        if self._kind == SUPRAVENTRICULAR:
-            against += _CHAOTIC * (onset.restlessness > _RESTLESS)
-            return against + _UNBROKEN * (onset.earliness < OFF_TIME) + _CREPT * (not onset.has_leapt)
-        against += _UNBROKEN * (-OFF_TIME < onset.earliness < OFF_TIME) + _FAMILIAR * (
-            evidence[FROM_STANDARD] < _LIKE_NORMAL
-        )
-        return against + _IN_SVT * (self._lull > 0)
+        self._faith += (support - self._faith) >> 4
+        if self._faith < _LOST_FAITH or not onset.keeps_pace:
+            return False
+        if v_lead > 0 and not (self._after_s and evidence[FROM_PREVIOUS] < _ALIKE):
+            return False
+        if support > 0:
+            onset.set_pace()
+        self.episodes.prolong_lull()
+        return True
 
-    def _weigh(self, support: int) -> None:
-        fewest, proof = (_RUN_BEATS, _RUN_PROOF) if self._kind == VENTRICULAR else (_SVT_BEATS, _SVT_PROOF)
-        latest = self._support = self._support[1 - fewest :] + [support]
-        if len(latest) == fewest:
-            self._proven = sum(latest) > fewest * (_GOES_ON if self._proven else proof)
-            if not self._proven and [beat.label for beat in self.held[-fewest:]].count(self._kind) == fewest:
-                self._refused = self._refused or self._kind == VENTRICULAR or self._onset.is_fast  # or it is no SVT
+    def _goes_on(self, evidence: Ints, for_run: int, for_svt: int) -> bool:
+        onset = self._onset
+        if self.episodes.kind == SUPRAVENTRICULAR:
+            return for_svt > _SVT_GOES_ON and not onset.has_crept
+        same = evidence[FROM_PREVIOUS] < _ALIKE and onset.is_steady
+        return for_run > (_SAME_RUN_GOES_ON if same else _RACING_RUN_GOES_ON if onset.is_racing else _RUN_GOES_ON)
 
-    def _hand_over(self, kept: int) -> list[tuple[Beat, bool]]:
-        final = []
-        while len(self.held) > kept:
-            beat, noisy = self.held.pop(0), self._noises.pop(0)
-            if self._proven:
-                beat.label, noisy = self._kind, False
-            elif self._refused and beat.label == self._kind:
-                beat.label = UNKNOWN if self._kind == VENTRICULAR else NORMAL
-            final.append((beat, noisy))
-        return final
+    def _against_either(self, evidence: Ints) -> int:
+        return _UNLEARNED * (evidence[LEARNING] > 0) + (self._unrest * 3 >> 7)
+
+    def _against_run(self, evidence: Ints) -> int:
+        onset, lately = self._onset, self.episodes.lately
+        against = 0
+        if evidence[HAS_PACEMAKER] and not onset.is_racing:
+            against = _PACEMAKER * (onset.earliness < _WELL_EARLY or evidence[NARROWING] > 0)
+        if lately == VENTRICULAR:  # the same run goes on
+            return against
+        against += self._against_either(evidence) + (max(0, evidence[ST_ROUGHNESS] - _SMOOTH) >> 1)
+        against += _UNHERALDED * (onset.is_fast and not onset.has_leapt)
+        return against + _UNBROKEN * (-OFF_TIME < onset.earliness < OFF_TIME) + _AFTER_SVT * (lately != NORMAL)
+
+    def _against_svt(self, evidence: Ints) -> int:
+        """The earlier a beat is, the less."""
+        onset = self._onset
+        against = self._against_either(evidence) + _CHAOTIC * onset.is_restless + _CREPT * (not onset.has_leapt)
+        return against - 2 * clamp(onset.earliness, 0, _VERY_EARLY)

@@ -17,8 +17,13 @@ _LEAP = const(10)  # 90 %
 _ON_TIME = const(4)  # 96 %
 _REBOUND = const(10)
 _WILD = const(16)
+_BREATH_SWING = const(36)  # 68 %
+_CREEP = const(14)  # 86 %
+_RESTLESS = const(140)  # a step of 9 % on average
 
+_RACING = log(ticks(480))
 _FAST = log(ticks(620))
+_RESTING = log(ticks(690))
 _CONFIRMING = const(5)  # beats
 _FADES = const(6)  # beats, after which a leap that did not begin a paroxysm is forgotten
 
@@ -27,27 +32,67 @@ class Onset:
     def __init__(self) -> None:
         self.earliness = 0  # against the expected interval, or the one before a paroxysm
         self.is_early = False  # against its neighbours as well
-        self.has_leapt = False
-        self.is_fast = False  # one of the last two intervals was a tachycardia's
-        self.restlessness = 0  # the usual step from one interval to the next, times 16
-        self._last_interval = 0
+        self.has_leapt = False  # the present rate began with a leap, from one that can be believed
+        self.has_crept = False  # the rate has gone on rising since its last leap, as it does in exercise
+        self._leapt_to = 0
+        self.may_be_breathing = False  # it is no earlier than a breath can make a sinus beat
+        self._interval = self._last_but_one = self._last_three = self._step = 0
+        self._pace = 0
+        self._in_paroxysm = False
+        self._restlessness = 0  # the usual step from one interval to the next, times 16
         self._since_leap = _FADES
         self._misled = 0  # after noise: the beats that must yet come on time before the expected interval is believed
 
     def add(self, evidence: Ints, noisy: bool) -> None:
         """Takes each beat's brief evidence."""
-        prematurity, paroxysm = evidence[BEFORE], evidence[PAROXYSM]
-        step = self._last_interval - evidence[INTERVAL]
-        self._last_interval = interval = evidence[INTERVAL]
-        self.is_fast = interval < _FAST or interval + step < _FAST
-        self.restlessness += (abs(step) if -_WILD < step < _WILD else _WILD) - (self.restlessness >> 4)
+        prematurity, paroxysm, interval = evidence[BEFORE], evidence[PAROXYSM], evidence[INTERVAL]
+        step = self._step = self._interval - interval
+        self._last_three = interval + self._interval + self._last_but_one
+        self._last_but_one, self._interval = self._interval, interval
+        self._restlessness += (abs(step) if -_WILD < step < _WILD else _WILD) - (self._restlessness >> 4)
         if noisy or not evidence[P_COHERENCE]:  # what went before a new normal shape may not have been beats
             self._misled = _CONFIRMING
         elif self._misled and not paroxysm and prematurity > -_ON_TIME:
             self._misled -= 1
         in_paroxysm = paroxysm < 0 and not self._misled
-        self.earliness = -(paroxysm if in_paroxysm and paroxysm < prematurity else prematurity)
-        self._since_leap = 0 if step >= _LEAP else self._since_leap + (self._since_leap < _FADES)
-        self.has_leapt = in_paroxysm or (self._since_leap < _FADES and not self._misled)
-        stands_out = step >= _STEP or (in_paroxysm and self.earliness >= OFF_TIME)
-        self.is_early = evidence[SKEW] < -_REBOUND or (stands_out and self.earliness > _ON_TIME)
+        self._in_paroxysm = paroxysm < 0
+        leaps = step >= (_LEAP if self.earliness < _LEAP else _WILD)  # more, in a rate that is rising already
+        earliness = self.earliness = -(paroxysm if in_paroxysm and paroxysm < prematurity else prematurity)
+        self._since_leap = 0 if leaps else self._since_leap + (self._since_leap < _FADES)
+        if leaps:
+            self._leapt_to = interval
+        self.has_crept = interval < self._leapt_to - _CREEP
+        self.has_leapt = not self._misled and (self._since_leap < _FADES or (in_paroxysm and not self.has_crept))
+        stands_out = step >= _STEP or (in_paroxysm and earliness >= OFF_TIME)
+        self.is_early = evidence[SKEW] < -_REBOUND or (stands_out and earliness > _ON_TIME)
+        self.may_be_breathing = interval > _RESTING and earliness < _BREATH_SWING
+
+    def set_pace(self) -> None:
+        is_new = abs(self._interval - self._pace) >= _WILD
+        self._pace = self._interval if is_new else (self._pace + self._interval) >> 1
+
+    @property
+    def keeps_pace(self) -> bool:
+        """A fast paroxysm goes on, at about the interval that `set_pace` has lately seen."""
+        return self._in_paroxysm and self._pace < _RACING and abs(self._interval - self._pace) < OFF_TIME
+
+    @property
+    def is_on_time(self) -> bool:
+        return -_LEAP < self.earliness < _LEAP
+
+    @property
+    def is_steady(self) -> bool:
+        return -_LEAP < self._step < _LEAP
+
+    @property
+    def is_fast(self) -> bool:
+        """The last three intervals were a tachycardia's."""
+        return self._last_three < 3 * _FAST
+
+    @property
+    def is_racing(self) -> bool:
+        return self._interval < _RACING
+
+    @property
+    def is_restless(self) -> bool:
+        return self._restlessness > _RESTLESS

@@ -1,5 +1,6 @@
 """Recognises a pacemaker by its timekeeping, since its spikes do not pass the front end."""
 
+from holter.beats.averages import clamp
 from holter.beats.complexes import LOG_WIDTH, Complex
 from holter.beats.families import Family
 from holter.beats.logarithm import log
@@ -9,49 +10,71 @@ from holter.compat import const
 _FASTEST = ticks(600)  # a ventricular tachycardia can be as steady as a pacemaker
 _SLOWEST = ticks(1550)
 _SLOWEST_CERTAIN = ticks(1250)  # a slower rhythm may well be the ventricles' own escape
-_WIDE = log(110)  # ms
+_WIDISH = log(90)  # ms. The slow start of a paced complex can pass for the flat line before it.
+_WIDE = log(110)
 _STEADY_DIVISOR = const(128)  # intervals that agree to one part in so many, and a tick
-_LIKELY = const(7)  # such intervals in a row
+_LIKELY = const(7)  # such intervals
 _CERTAIN = const(48)
 _DUE_DIVISOR = const(16)
 _MEMORY = const(20000)  # beats: some hours, since a demand pacemaker may be idle all day and work at night
 
+# A pacemaker earns one credit for each beat that comes when it is due.
+_ESTABLISHED = const(32)
+_MOST_CREDIT = const(96)
+_OVERSLEPT = const(24)  # the cost of an interval that it would not have allowed
+
 
 class Pacemaker:
-    """One is likely once a wide shape has kept better time than a heart usually does.
+    """One is likely once a wide shape has kept better time than a heart usually does, while no beat comes later.
 
     From then on, a beat that comes when the pacemaker is due was paced in whole or in part, whatever its shape. That
     only withholds a V label. To be reported, the pacemaker must keep that time for far longer.
     """
 
     def __init__(self) -> None:
-        self.steady = 0  # intervals in a row that agree, between beats of one shape
+        self.steady = 0  # intervals that agree, between beats of one shape
         self.certain = False
+        self.established = False
         self._interval = 0  # 0 while no pacemaker is known
+        self._credit = 0
         self._remembered_for = 0
         self._steady_interval = 0
+        self._steady_family: Family | None = None
 
     def explains(self, beat: Complex, alike: bool, normal: Family) -> bool:
         """Takes the beats in order. `alike` says that this one has the shape of the one before."""
-        interval, family = beat.interval, beat.family
-        if not (alike and _FASTEST <= interval <= _SLOWEST):
-            self.steady = 0
-        elif self.steady and abs(interval - self._steady_interval) <= 1 + interval // _STEADY_DIVISOR:
+        self._listen(beat, alike)
+        due, interval, family = self._interval, beat.interval, beat.family
+        if not due:
+            return False
+        early = due - interval
+        on_time = abs(early) < due // _DUE_DIVISOR
+        overslept = 9 * due < 8 * interval < 14 * due  # twice the interval is more likely a beat that was missed
+        self._credit = clamp(self._credit + on_time - _OVERSLEPT * overslept, -1, _MOST_CREDIT)
+        self._remembered_for -= 1
+        if self._credit < 0 or not self._remembered_for:
+            self._interval = self._credit = 0
+            self.certain = False
+        self.established = self._credit >= _ESTABLISHED
+        if family.paced and family is not normal:
+            return early < 3 * due // _DUE_DIVISOR or not interval  # it was timed from another shape
+        return on_time
+
+    def _listen(self, beat: Complex, alike: bool) -> None:
+        """The wearer's own beats may come among paced ones, as long as they come sooner."""
+        interval, family, steady_interval = beat.interval, beat.family, self._steady_interval
+        timed = alike and _FASTEST <= interval <= _SLOWEST
+        same_shape, slack = family is self._steady_family, 1 + interval // _STEADY_DIVISOR
+        if timed and self.steady and same_shape and abs(interval - steady_interval) <= slack:
             if self.steady < _CERTAIN:
                 self.steady += 1
-            if self.steady >= _LIKELY and family.measures[LOG_WIDTH] >> 4 >= _WIDE:
+            width = family.measures[LOG_WIDTH] >> 4
+            if self.steady >= _LIKELY and width >= _WIDISH:
                 family.paced = True
                 self._interval, self._remembered_for = interval, _MEMORY
-                self.certain = self.certain or (self.steady == _CERTAIN and interval <= _SLOWEST_CERTAIN)
-        else:
-            self.steady, self._steady_interval = 1, interval
-
-        if not self._interval:
-            return False
-        self._remembered_for -= 1
-        if not self._remembered_for:
-            self._interval, self.certain = 0, False
-        early = self._interval - interval
-        if family.paced and family is not normal:
-            return early < 3 * self._interval // _DUE_DIVISOR or not interval  # it was timed from another shape
-        return abs(early) < self._interval // _DUE_DIVISOR
+                if self.steady == _CERTAIN and interval <= _SLOWEST_CERTAIN and width >= _WIDE:
+                    self.certain = True
+        elif timed and (same_shape or self.steady < 2 or interval >= steady_interval - slack):
+            self.steady, self._steady_interval, self._steady_family = 1, interval, family
+        elif not 0 < 8 * interval < 9 * steady_interval:
+            self.steady = 0

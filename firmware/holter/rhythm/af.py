@@ -15,15 +15,15 @@ from holter.rhythm.reporter import Reporter, per_minute
 from holter.rhythm.switch import Switch
 
 _WINDOW = const(32)  # intervals
-_FEWEST = const(12)  # that are judged
+_FEWEST = const(8)  # that are judged
 _STEP = const(4)  # intervals between judgements
 _SHORTEST = const(490)  # the logarithm of 200 ms. A byte then reaches 3.2 s, in steps of 1.1 %.
 _LONGEST_STEP = const(24)  # a greater difference says no more than this one
 _MOST_SKIPPED = const(40)
-_SWITCH = ((30, 270, 600), (-40, 200, 600))
+_SWITCH = ((10, 270, 700), (-100, 200, 750))
 _SHORT_S = const(70)  # a recording that ends so soon is judged as a whole
-_LEAST_S = const(15)
-_IN_SHORT = const(-20)  # the log-odds that are enough for that
+_LEAST_S = const(9)
+_IN_SHORT = const(20)  # the log-odds that are enough for that
 
 # Slots of the measures
 _MEAN = const(0)

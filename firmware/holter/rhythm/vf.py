@@ -8,19 +8,24 @@ from holter.rhythm import weights
 from holter.rhythm.events import ONGOING, Event
 from holter.rhythm.switch import Switch
 from holter.rhythm.waveform import Waveform
-from holter.samples import FRAMES_PER_SECOND
+from holter.samples import FRAMES_PER_SECOND, to_ms
 
 _WINDOW_S = const(4)
-_SWITCH = ((-24, 200, 450), (-170, 400, 1200))
+_SWITCH = ((-64, 260, 450), (-170, 400, 2400))
 _FAR_FROM_IT = const(-400)  # one more second hardly ever makes such a window look like fibrillation
 _UNCLEAR = const(-200)  # the most that a window without beats counts against an episode: resuscitation hides the wave
-_IN_A_RUN = const(60)  # what counts against an onset while complexes can be told apart
+_IN_A_RUN = const(30)  # what counts against an onset while complexes can be told apart
+_CALM = const(-200)  # a window below this shows no wave
+_OVER_BEATS = const(540)  # what counts against a wave beneath which the beats went on, as when the wearer shakes
+_FADING = const(27)  # so much less for each second since the last of them
+_SHORTEST_BENEATH_MS = const(450)  # a faster rhythm may itself be what looks like a wave
+_LONGEST_LEAD_IN_S = const(20)  # from the start of an episode to the first window that counted towards it
 _CERTAINLY_NOT = const(-1000)
 _MOST_ORDERLY = const(4)
 _SHORTEST_ORDERLY_MS = const(300)
 _SHORTEST_RUN_MS = const(270)
-_LULL_S = const(2)
-_LONGEST_BLIND_S = const(15)  # an episode ends after this long without a signal
+_LULL_S = const(3)
+_LONGEST_BLIND_S = const(15)  # after this long without a signal, an episode begins to end
 
 
 class VfDetector:
@@ -40,19 +45,26 @@ class VfDetector:
         self._orderly = 0  # one up for a conducted beat, two down for any other
         self._orderly_at = 0
         self._in_order_at = 0  # the latest beat that ended a row of conducted ones
+        self._last_beat = 0
+        self._calm_at = start  # the end of the latest window that showed no wave
+        self._beneath_at = 0  # the latest slow beat in such a row that came while there was a wave
         self._run_at = 0  # the latest V beat that was slower than flutter
 
     def note_beat(self, beat: Beat) -> None:
         """Beats of the wearer's own shape go on through noise and flutter waves, but not through fibrillation."""
-        if beat.label >= VENTRICULAR or 0 < beat.rr_ms < _SHORTEST_ORDERLY_MS:
+        interval_ms = to_ms(min(beat.time - self._last_beat, self._rate), self._rate)  # even in noise
+        self._last_beat = beat.time
+        if beat.label >= VENTRICULAR or interval_ms < _SHORTEST_ORDERLY_MS:
             self._orderly = max(self._orderly - 2, 0)
             if beat.label == VENTRICULAR and beat.rr_ms > _SHORTEST_RUN_MS:
                 self._run_at = beat.time
-        else:
-            self._orderly = min(self._orderly + 1, _MOST_ORDERLY)
-            self._orderly_at = beat.time
-            if self._orderly == _MOST_ORDERLY:
-                self._in_order_at = beat.time
+            return
+        self._orderly = min(self._orderly + 1, _MOST_ORDERLY)
+        self._orderly_at = beat.time
+        if self._orderly == _MOST_ORDERLY:
+            self._in_order_at = beat.time
+            if interval_ms > _SHORTEST_BENEATH_MS and beat.time > self._calm_at + _WINDOW_S // 2 * self._rate:
+                self._beneath_at = beat.time
 
     def feed(self, frame: Ints, settled: int) -> Event | None:
         """Returns an onset or an end, placed at `settled` in the stream of beats."""
@@ -70,6 +82,7 @@ class VfDetector:
         odds = _CERTAINLY_NOT
         if self._unseen_s:
             self._unseen_s -= 1
+            self._calm_at = self._time
             self._blind_s += 1
             if switch.on:
                 if self._blind_s < _LONGEST_BLIND_S:
@@ -81,24 +94,29 @@ class VfDetector:
         else:
             self._blind_s = 0
             odds = self._judge(max(settled, self._time - _WINDOW_S * self._rate) - _LULL_S * self._rate)
-        if odds > 0:
-            self.suspected_at = middle
         if not switch.add(odds, middle):
             return None
         since = min(switch.since, settled)
-        if switch.on and 0 < since - self._in_order_at < _WINDOW_S * self._rate:
-            since = min(since, self._in_order_at + self._rate // 2)
+        if switch.on:
+            lead_in = max(self._calm_at - self._rate, self._in_order_at + self._rate // 2)
+            since = min(since, max(lead_in, since - _LONGEST_LEAD_IN_S * self._rate))
         return Event(kinds.VF, settled, since, ONGOING if switch.on else since)
 
     def _judge(self, lately: int) -> int:
         """A stray wave that passes for a beat may put off an onset, but must not end an episode."""
         switch = self._switch
         orderly = self._orderly >= (_MOST_ORDERLY if switch.on else 1) and self._orderly_at > lately
-        if orderly and not switch.on:
-            return _CERTAINLY_NOT
         measures = self._waveform.measure()
         odds = _CERTAINLY_NOT if measures is None else log_odds(weights.VF, measures)
+        if odds > 0 and not orderly:
+            self.suspected_at = self._time - _WINDOW_S // 2 * self._rate
+        elif odds < _CALM:
+            self._calm_at = self._time
         if switch.on:
-            return odds if orderly or measures is None else max(odds, _UNCLEAR)
+            return odds if orderly or measures is None or self._run_at > lately else max(odds, _UNCLEAR)
         self._may_rest = odds < _FAR_FROM_IT and not switch.doubt
-        return odds - _IN_A_RUN if self._run_at > lately else odds
+        if orderly:
+            return _CERTAINLY_NOT
+        if self._beneath_at > self._calm_at:
+            odds -= max(0, _OVER_BEATS - _FADING * ((self._time - self._beneath_at) // self._rate))
+        return odds - _IN_A_RUN * (self._run_at > lately)

@@ -47,9 +47,9 @@ def test_atrial_fibrillation_is_not_a_string_of_premature_beats():
 
 
 def test_a_long_ventricular_tachycardia_never_becomes_the_normal_beat():
-    outcome = Outcome(Patient().sinus(30).vt(400, 180).sinus(10))
+    outcome = Outcome(Patient().sinus(30).vt(1500, 180).sinus(10))
     assert outcome.errors() == {}
-    assert outcome.longest_run() == 400
+    assert outcome.longest_run() == 1500
 
 
 def test_a_pause_is_measured():

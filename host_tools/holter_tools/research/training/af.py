@@ -18,13 +18,14 @@ from holter_tools.research.training.clips import KINDS, random_for
 from holter_tools.research.training.context import labelled
 from holter_tools.research.training.harvest import Beats
 from holter_tools.research.training.perceptron import Array, Recipe
-from holter_tools.research.training.targets import FLAGS
+from holter_tools.research.training.targets import CLASSES, FLAGS
 from holter_tools.research.training.windows import Windows
 
 DATABASES = ("afdb", "mitdb", "qtdb")  # whose intervals are taught alone. svdb has AF that is not marked.
-RECIPE = Recipe(hidden=(16,), steps=20_000, input_noise=0.15, input_dropout=0.0, decay=0.05)
+RECIPE = Recipe(hidden=(16,), steps=12_000, input_noise=0.15, input_dropout=0.0, decay=0.05)
 _KIND_WEIGHTS = {"plain": 1, "varied": 0.5, "recomposed": 0.2, "healthy": 0.5, "no heart": 0.5}
-_STRIP_WEIGHT = 4  # of a window of a short strip, which is another person each time
+_STRIP_WEIGHT = 12  # of a window of a short strip, which is another person each time
+_NORMAL_STRIP_WEIGHT = 24  # most wearers are healthy
 _ALONE_WEIGHT = 800  # of a whole record's intervals
 _LABELS = {"V": VENTRICULAR, "F": VENTRICULAR, "Q": UNKNOWN}
 _STRETCH_BEATS = 300
@@ -95,10 +96,14 @@ def examples_of_beats(name: str, beats: Beats, odds: Array) -> Windows:
     for rows in beats.clips():
         if not np.isnan(truth[rows]).all():
             parts.append(_examples(clean(rows)))
-            parts[-1].weights *= (
-                _STRIP_WEIGHT if name.startswith("cinc") else _KIND_WEIGHTS[KINDS[beats.kinds[rows[0]]]]
-            )
+            parts[-1].weights *= _weight_of(name, beats, rows[0])
     return Windows.joined(parts)
+
+
+def _weight_of(name: str, beats: Beats, row: int) -> float:
+    if not name.startswith("cinc"):
+        return _KIND_WEIGHTS[KINDS[beats.kinds[row]]]
+    return _NORMAL_STRIP_WEIGHT if list(CLASSES)[beats.classes[row]] == "sinus or false" else _STRIP_WEIGHT
 
 
 def _examples(beats: Iterable[tuple[Beat, float]]) -> Windows:

@@ -8,8 +8,10 @@ from pathlib import Path
 import numpy as np
 
 import holter.beats
+from holter.beats.logarithm import log
+from holter.beats.trace import ticks
 from holter_tools.parallel import in_processes
-from holter_tools.research.training import corpus
+from holter_tools.research.training import corpus, inputs
 from holter_tools.research.training.cache import cached
 from holter_tools.research.training.clips import clips_of
 from holter_tools.research.training.harvest import Beats, Peaks, harvest
@@ -22,7 +24,8 @@ DETECTOR = Recipe(hidden=(40, 16), steps=40_000, input_noise=0.05, input_dropout
 # For each of the clips' KINDS. Made-up rhythms teach what is rare, but real ones must set the odds.
 _DETECTOR_KIND_WEIGHTS = np.array([2, 1, 1, 1, 1], np.float32)
 _VENTRICULAR_WEIGHT = 2.5  # one such beat that is missed can hide a run
-_NOT_HARVESTED = ("weights", "labeller", "onset")  # the modules of `holter.beats` that have no say in the examples
+_CROWDED, _CROWDED_WEIGHT = log(ticks(330)), 2  # more so in a fast run, where it is easily taken for a T wave
+_NOT_HARVESTED = ("weights", "labeller", "episodes", "onset")  # these have no say in the examples
 GATHERERS = [
     Path(__file__).with_name(f"{name}.py")
     for name in ("clips", "corpus", "harvest", "noises", "recomposition", "rhythms", "targets")
@@ -62,6 +65,8 @@ def gather_lessons(data: Path, seed: int, cache: Path | None = None, jobs: int |
 def fit_detector(parts: Collection[Peaks], recipe: Recipe, seed: int) -> Table:
     peaks = Peaks.joined(parts)
     weights = _DETECTOR_KIND_WEIGHTS[peaks.kinds] * np.where(peaks.is_ventricular, _VENTRICULAR_WEIGHT, 1)
+    crowded = peaks.inputs[:, [inputs.PEAK.index("interval"), inputs.PEAK.index("rival_delay")]].min(1) < _CROWDED
+    weights[peaks.is_ventricular & crowded] *= _CROWDED_WEIGHT
     return Perceptron(peaks.inputs, peaks.is_beat, weights, recipe, seed).table()
 
 

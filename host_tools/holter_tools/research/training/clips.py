@@ -22,12 +22,13 @@ from holter_tools.simulator.frontend import through_front_end
 KINDS = ("plain", "varied", "recomposed", "healthy", "no heart")
 _VARIED_CLIPS = 16
 _RECOMPOSED_CLIPS = 12
-_HEALTHY_CLIPS = 4
+_HEALTHY_CLIPS = 5
 _RUN_CLIPS = 14
 _VF_CLIPS = 12
 _AF_CLIPS, _OTHER_STRIP_CLIPS = 2, 1
 _CLIP_S = 120
 _SINUS_CLIPS = 10
+_ARREST_CLIPS, _ARREST_S = 2, 25
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def _variations(data: Path, name: str, whole: Ecg, random: Generator, thinning: 
             start = max(0, int(random.choice(onsets[:3]) + random.uniform(-35, 5) * RATE))
             yield "varied", whole.cut(start, start + 60 * RATE)
     elif database == "cinc2015":
-        for _ in times(_RUN_CLIPS if Known.RUN in whole.known else 0):
+        for _ in times(_RUN_CLIPS if np.isin(whole.known, [Known.RUN, Known.VF]).any() else 0):
             yield "varied", whole.cut(int(random.uniform(50, 95) * RATE), len(whole.millivolts))
     elif database in (*corpus.ANNOTATED, "ludb"):
         second = corpus.load(data, name, int(random.integers(1, 3)) if database == "ludb" else 1).millivolts
@@ -88,6 +89,8 @@ def _variations(data: Path, name: str, whole: Ecg, random: Generator, thinning: 
                     yield kind, ecg
         for _ in times(database != "ludb"):
             yield "no heart", _stopped(whole.cut(0, 60 * RATE), data, random)
+        for _ in times(_ARREST_CLIPS * (database != "ludb")):
+            yield "recomposed", _arrested(leads.stretch(_ARREST_S + 20).any(), data, random)
 
 
 class _Leads:
@@ -139,13 +142,23 @@ def _stopped(ecg: Ecg, data: Path, random: Generator) -> Ecg:
     return Ecg(np.r_[ecg.millivolts[:stop], noise[stop:]], ecg.beats[kept], ecg.classes[kept], ecg.known, ecg.af * 0)
 
 
+def _arrested(ecg: Ecg, data: Path, random: Generator) -> Ecg:
+    """The beats give way to computed fibrillation, which only their absence tells from shaking."""
+    noises, stop = Noises(data, len(ecg.millivolts), random), _ARREST_S * RATE
+    wave = noises.tone(random.uniform(3.5, 8), random.uniform(0.2, 2), random.uniform(0.1, 0.4), 0.6)
+    wave = (wave + random.uniform(0, 0.3) * noises.band(1, 11)) * ecg.amplitude() * 10 ** random.uniform(-1.1, -0.2)
+    known, kept = np.r_[ecg.known[:stop], np.full(len(wave) - stop, Known.VF, np.int8)], ecg.beats < stop
+    signal = np.r_[ecg.millivolts[:stop] - np.median(ecg.millivolts[stop - RATE : stop]), wave[stop:]]
+    return Ecg(signal, ecg.beats[kept], ecg.classes[kept], known, np.full_like(ecg.af, -1))
+
+
 def _disturbed(kind: str, ecg: Ecg, data: Path, mains_hz: int, random: Generator) -> Floats:
     """The signal with complexes of unit height, and whatever befalls it."""
     signal = (ecg.millivolts - ecg.millivolts.mean()) / ecg.amplitude()
     length = len(signal)
     noises = Noises(data, length, random)
-    if not len(ecg.beats):  # nobody could tell which of its beats were then lost or invented
-        return signal + noises.any() * 10 ** random.uniform(-2.5, -1.2)
+    if not len(ecg.beats) or Known.VF in ecg.known:  # in more noise, nobody could tell what was still to be seen
+        return _interfered(signal + noises.any() * 10 ** random.uniform(-2.5, -1.1), mains_hz, random)
     if random.random() < 0.12:
         signal = signal * np.where(noises.spells() > 0.5, random.choice([0.08, 0.2, 0.35, 3, 5]), 1)
     if kind == "healthy":
@@ -157,11 +170,19 @@ def _disturbed(kind: str, ecg: Ecg, data: Path, mains_hz: int, random: Generator
         signal = signal + noises.any() * noises.spells() * 10 ** random.uniform(
             -1.4, 0.15 if kind == "healthy" else -0.2
         )
+    if random.random() < (0.25 if kind == "healthy" else 0.06):
+        signal = signal + noises.shaking() * noises.spells() * 10 ** random.uniform(-1, -0.1)
     if random.random() < 0.06:  # a jolt blocks the amplifier, which slowly recovers
         since_s = (np.arange(length) - random.integers(length)) / RATE
         deaf = (since_s > 0) * np.clip(random.uniform(1, 4) - since_s / random.uniform(1, 2), 0, 1)
         decay = np.clip(since_s / 0.05, 0, 1) * np.exp(-np.abs(since_s) / random.uniform(0.5, 2.5))
         signal = signal * (1 - deaf) + random.normal(0, 3) * decay
+    return _interfered(signal, mains_hz, random)
+
+
+def _interfered(signal: Floats, mains_hz: int, random: Generator) -> Floats:
+    """Perhaps with hum, or with spikes."""
+    length = len(signal)
     if random.random() < 0.1:
         hum_hz = random.choice([mains_hz, 110 - mains_hz], p=[0.7, 0.3]) + random.normal(0, 0.1)
         signal = signal + random.uniform(0, 0.25) * np.sin(2 * np.pi * hum_hz / RATE * np.arange(length))
@@ -189,7 +210,7 @@ def _put_on_late(ecg: Ecg, signal: Floats, data: Path, random: Generator) -> tup
 def recorded(kind: str, ecg: Ecg, data: Path, random: Generator) -> Clip:
     """Plays the signal faster or slower into one of the recorders that a user might have."""
     rate, mains_hz = int(random.choice([360, 300], p=[0.7, 0.3])), int(random.choice([50, 60]))
-    wired = random.random() < 0.3
+    wired = random.random() < 0.4
     size_mv = np.exp(random.uniform(np.log(0.6 if wired else 0.25), np.log(3.2))) * random.choice([-1, 1])
     source_rate = 12 * round(RATE / 12 * np.exp(random.uniform(-0.18, 0.18))) if kind == "varied" else RATE
     signal = _disturbed(kind, ecg, data, round(mains_hz * RATE / source_rate), random)

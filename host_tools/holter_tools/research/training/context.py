@@ -15,7 +15,7 @@ from holter_tools.research.training.harvest import Beats
 from holter_tools.research.training.perceptron import Array, Layers, Recipe, Scaler, Table, drawn, full_scale, logistic
 from holter_tools.research.training.targets import CLASSES, FLAGS
 
-RECIPE = Recipe(hidden=(48, 24), steps=8_000, input_noise=0.25, input_dropout=0.08, decay=0.15, connections=1850)
+RECIPE = Recipe(hidden=(48, 24), steps=14_000, input_noise=0.13, input_dropout=0.04, decay=0.06, connections=1850)
 
 # Made-up rhythms teach what is rare, but real ones must set the odds.
 KIND_WEIGHTS = {"plain": 2, "varied": 1, "recomposed": 0.7, "healthy": 1, "no heart": 1}
@@ -136,7 +136,7 @@ def labelled(beats: Beats, odds: Array, rows: range) -> list[tuple[Beat, bool]]:
         beats.times[part].tolist(), beats.brief[part].tolist(), judgements, strict=True
     ):
         final += labeller.add(Beat(time, NORMAL, ()), evidence, judgement)
-    return final + labeller.release()
+    return final + labeller.episodes.release()
 
 
 def _shares() -> Array:

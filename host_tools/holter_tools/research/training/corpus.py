@@ -133,11 +133,11 @@ def load(data: Path, name: str, channel: int = 0) -> Ecg:
         known = {"normal": Known.SINUS, "AF": Known.NO_S, "noisy": Known.NO_RUN}.get(label, Known.NOTHING)
         return Ecg.unannotated(signal, known, int(label == "AF"))
     ecg = Ecg.unannotated(signal, Known.NOTHING, -1)
-    if label.startswith("false"):
+    if record in _ward_runs():
+        start_s, stop_s, rhythm = _ward_runs()[record]
+        ecg.known[round(start_s * RATE) : round(stop_s * RATE)] = rhythm
+    elif label.startswith("false"):
         ecg.known[-_ALARM_S * RATE :] = Known.NO_RUN
-    elif record in _ward_runs():
-        start_s, stop_s = _ward_runs()[record]
-        ecg.known[round(start_s * RATE) : round(stop_s * RATE)] = Known.RUN
     return ecg
 
 
@@ -170,7 +170,10 @@ _labels = lru_cache(read_labels)
 
 
 @lru_cache
-def _ward_runs() -> dict[str, tuple[float, float]]:
-    """Where the run lies in those true VT alarms of cinc2015 that show it plainly. These times are model-labelled."""
+def _ward_runs() -> dict[str, tuple[float, float, Known]]:
+    """Where the run or the VF lies in those alarms of cinc2015 that show it plainly. These times are model-labelled."""
     with Path(__file__).with_name("ward_runs.csv").open() as file:
-        return {row["record"]: (float(row["start_s"]), float(row["stop_s"])) for row in csv.DictReader(file)}
+        rows = csv.DictReader(file)
+        return {
+            row["record"]: (float(row["start_s"]), float(row["stop_s"]), Known[row["rhythm"].upper()]) for row in rows
+        }

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from holter.beats.analyser import Analyser
-from holter.beats.classifier import IN_AF, Classifier
+from holter.beats.classifier import JUDGEMENT, Classifier
 from holter.beats.detector import CERTAIN, Detector
 from holter.beats.evidence import BRIEF
 from holter.beats.families import Family
@@ -115,7 +115,7 @@ class _Notebook(Classifier):
         self.shown: list[tuple[int, Ints, Family]] = []
         self.later: list[int] = []
         self._evidence = shorts(BRIEF)
-        self._normal = shorts(IN_AF + 1)
+        self._normal = shorts(JUDGEMENT)
         self._normal[0] = OUTPUT_BIAS
 
     def add(self, beat: Beat, evidence: Ints, family: Family) -> None:

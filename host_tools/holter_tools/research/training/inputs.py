@@ -34,6 +34,7 @@ PLAIN_BEAT = [
     *_names("", "p_residue whole_residue size_over_standard roughness p_misfit standard_p_size p_size"),
     *_names("", "p_coherence certainty clutter"),
     *_names("next_", "is_known certainty missed stray"),
+    *_names("", "has_pacemaker steepness_over_standard p_misfit_over_usual"),
 ]
 BEAT = [
     *PLAIN_BEAT,

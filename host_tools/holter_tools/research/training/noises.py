@@ -63,6 +63,19 @@ class Noises:
         swell = 1 + random.uniform(0.05, 0.5) * self.band(0.05, 1.5)
         return _unit(_unit(jolts) * swell + random.uniform(0, 0.4) * self.recorded())
 
+    def tone(self, hertz: float, wander: float, swell: float, sharpness: float = 0.3) -> Floats:
+        """A wave that wanders in phase and swells in size. `sharpness` is the most that its first overtone may have."""
+        random = self._random
+        phase = 2 * np.pi * hertz / RATE * np.arange(self._length) + wander * self.band(0.02, random.uniform(0.4, 1.2))
+        second, third = random.uniform(0, sharpness, 2) * [1, 0.4]
+        wave = np.sin(phase) + second * np.sin(2 * phase + random.uniform(0, 7))
+        return _unit((wave + third * np.sin(3 * phase + random.uniform(0, 7))) * (1 + swell * self.band(0.05, 1)))
+
+    def shaking(self) -> Floats:
+        """The wearer brushes their teeth, scratches, trembles or cycles over cobbles. It looks much like flutter."""
+        random = self._random
+        return self.tone(random.uniform(2.5, 7.5), random.uniform(0, 1.5), random.uniform(0.05, 0.4), 0.7)
+
     def pops(self) -> Floats:
         """An electrode is tapped or tugged: a step that dies away, now and then."""
         random = self._random

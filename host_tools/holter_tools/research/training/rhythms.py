@@ -32,7 +32,7 @@ class Heart:
         self._breathing = random.choice([0.005, 0.01, 0.03, 0.06, 0.12])
         self._phase = 0.0
         self._paced_rr = 60 / random.uniform(50, 90) if random.random() < 0.12 else 0
-        self._fibrillates = random.random() < 0.3
+        self._fibrillates = random.random() < (0.5 if self._paced_rr else 0.3)
 
     def strokes(self) -> Strokes:
         """Goes on for ever."""
@@ -63,14 +63,19 @@ class Heart:
 
     def _paced(self, strokes: Strokes) -> Strokes:
         """A demand pacemaker steps in whenever the heart is slower than itself, and the two beats may fuse."""
-        self._rr = self._paced_rr * self._random.uniform(0.85, 1.25)
-        yield from [Stroke(self._paced_rr, "Q", "none", 1)] * self._random.choice([0, 14, 14, 40])
+        random, due = self._random, self._paced_rr
+        self._rr, sensing = due * random.uniform(0.85, 1.25), random.uniform(-0.05, 0.05)
+        yield from [Stroke(due, "Q", "none", 1)] * random.choice([0, 14, 14, 40])
+        lag = 0.0  # it senses the wearer's own beat a little before or after the middle
         for stroke in strokes:
-            overdue = stroke.wait_s - self._paced_rr
+            overdue = stroke.wait_s - due - lag
             if overdue < -0.03 and stroke.label not in ("P", ""):
+                lag = sensing
                 yield stroke
             elif overdue >= -0.03:
-                yield Stroke(self._paced_rr, "Q", "none", min(1, (overdue + 0.04) / 0.07))
+                p_wave = "fibrillation" if stroke.p_wave == "fibrillation" else "none"
+                yield Stroke(due + lag + min(overdue, 0), "Q", p_wave, min(1, (overdue + 0.04) / 0.07))
+                lag = 0.0
 
     def _between(self, low: int, high: int) -> int:
         return int(self._random.integers(low, high))
@@ -97,7 +102,7 @@ class Heart:
 
     def _fibrillation(self) -> Strokes:
         random = self._random
-        mean, spread = random.uniform(0.4, 1.1), random.uniform(0.13, 0.28)
+        mean, spread = random.uniform(0.35, 1.1), random.uniform(0.12, 0.28)
         for _ in range(self._between(30, 130)):
             early_v = random.random() < 0.04
             wait = max(0.28, mean * random.lognormal(-0.35 if early_v else 0, spread))
@@ -204,18 +209,21 @@ class HealthyHeart:
 
     def strokes(self) -> Strokes:
         random = self._random
-        rate = random.choice([random.uniform(42, 90), random.uniform(90, 185)])
-        swing, breath_s, lopsided = random.uniform(0.01, 0.2), random.uniform(2.8, 10), random.uniform(-0.4, 0.4)
-        phase, depth = 0.0, 1.0
+        rate = random.choice([random.uniform(42, 85), random.uniform(85, 185)], p=[0.7, 0.3])
+        swing, breath_s = random.uniform(0.01, 0.36), random.uniform(2.8, 9)
+        edge, fading_s = random.choice([0.5, 2, 5]), random.choice([0.2, random.uniform(0.4, 1.5)])
+        phase, depth, tone, lean = 0.0, 1.0, 0.0, random.uniform(-0.8, 0.4)
         while True:
-            goal, lag_s = float(np.clip(rate * random.lognormal(0.05, 0.35), 42, 200)), 10 ** random.uniform(0.5, 1.6)
+            goal, lag_s = float(np.clip(rate * random.lognormal(0, 0.3), 42, 200)), 10 ** random.uniform(0.3, 1.6)
+            if random.random() < 0.2:  # a sprint
+                goal, lag_s = random.uniform(140, 195), random.uniform(4, 15)
             for _ in range(int(random.integers(10, 90))):
                 rr = 60 / rate
-                rate += float(np.clip((goal - rate) * rr / lag_s, -0.05 * rate * rr, 0.07 * rate * rr))
-                phase += 2 * np.pi * rr / breath_s * random.lognormal(0, 0.25)
-                depth += 0.15 * (random.lognormal(-0.1, 0.6) - depth)
-                vagal = float(np.clip((rr - 0.4) / 0.6, 0.03, 1.1))  # the swing fades as the rate rises
-                wave = np.sin(phase) + lopsided * np.sin(2 * phase)
-                yield Stroke(
-                    rr * float(np.exp(vagal * (swing * depth * wave + random.normal(0, 0.012 + swing / 10)))), "N"
-                )
+                rate += float(np.clip((goal - rate) * rr / lag_s, -0.05 * rate * rr, 0.08 * rate * rr))
+                phase += 2 * np.pi * rr / breath_s * random.lognormal(0, 0.35)
+                depth += 0.2 * (min(random.lognormal(-0.2, 0.7), 1.8) - depth)
+                drive = np.tanh(edge * (np.sin(phase) + lean)) / np.tanh(edge)
+                tone = max(drive, drive + (tone - drive) * np.exp(-rr / fading_s))  # the vagus brakes within a beat
+                vagal = float(np.clip((rr - 0.42) / 0.55, 0.03, 1.1))  # the swing fades as the rate rises
+                slowing = vagal * (swing * depth * tone + random.normal(0, 0.012 + swing / 8))
+                yield Stroke(min(rr * float(np.exp(slowing)), 1.9), "N")

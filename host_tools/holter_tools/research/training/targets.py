@@ -11,14 +11,14 @@ CLASSES = {
     "S": (0, 1, 0, 0),
     "V": (0, 0, 1, 0),
     "false": (0, 0, 0, 1),
-    "F": (1, 0, 1, 0),  # a fusion beat is either, but it continues a run
-    "Q": (1, 0, 1, 0),  # so is a paced one, but it makes no run
+    "F": (1, 0, 1, 0),  # a fusion beat is either, unless it is in a run
+    "Q": (1, 0, 1, 0),  # so is a paced one, which makes no run
     "sinus or false": (1, 0, 0, 1),
     "not S": (1, 0, 1, 1),
     "unknown": (1, 1, 1, 1),
     "V or false": (0, 0, 1, 1),
 }
-FLAGS = ("in a run", "in SVT", "lost", "noisy", "in AF")  # as in `holter.beats.classifier`
+FLAGS = ("in a run", "in SVT", "lost", "noisy", "in AF")  # as in `holter.beats.labeller`
 _PLACES = {name: place for place, name in enumerate(CLASSES)}
 _NOISE_REACH = 3  # beats on each side
 _NOISY_ERRORS = 2.5
@@ -43,6 +43,7 @@ def targets_of(
     samples = np.clip(times, 0, len(truth.known) - 1)
     classes = np.array([*(_PLACES[name] for name in truth.classes), _PLACES["false"]], np.int8)[matches]
     in_run = np.r_[_in_runs(np.isin(truth.classes, ["V", "F"]), 3), False][matches]
+    classes[in_run] = _PLACES["V"]
     in_svt = np.r_[_in_runs(truth.classes == "S", 4), False][matches]
     missed = np.delete(truth.beats, matches[matches >= 0])
     lost = np.diff(np.searchsorted(missed, times), append=len(missed)) > 0

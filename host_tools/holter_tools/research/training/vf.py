@@ -12,7 +12,7 @@ from holter.samples import FRAMES_PER_SECOND
 from holter_tools.recordings.recording import as_frames
 from holter_tools.research.training import corpus, inputs
 from holter_tools.research.training.clips import Clip, clips_of, random_for, recorded
-from holter_tools.research.training.corpus import RATE, Ecg, Floats, Known
+from holter_tools.research.training.corpus import RATE, Ecg, Known
 from holter_tools.research.training.noises import Noises
 from holter_tools.research.training.perceptron import Recipe
 from holter_tools.research.training.windows import Windows
@@ -54,14 +54,7 @@ def _reshaped(ecg: Ecg, random: Generator) -> Iterator[Ecg]:
 def _computed(data: Path, random: Generator) -> Iterator[Ecg]:
     """Noise alone; and smooth flutter and fast fibrillation, of which the records hold little."""
     noises = Noises(data, _CLIP_S * RATE, random)
-
-    def tone(hertz: float, wander: float, swell: float) -> Floats:
-        phase = 2 * np.pi * hertz / RATE * np.arange(_CLIP_S * RATE) + wander * noises.band(
-            0.02, random.uniform(0.4, 1.2)
-        )
-        wave = np.sin(phase) + random.uniform(0, 0.3) * np.sin(2 * phase + random.uniform(0, 2 * np.pi))
-        return wave * (1 + swell * noises.band(0.05, 1))
-
+    tone = noises.tone
     others = [
         *(noises.recorded() for _ in range(20)),
         *(noises.motion() for _ in range(40)),
@@ -72,7 +65,7 @@ def _computed(data: Path, random: Generator) -> Iterator[Ecg]:
     ]
     flutter = [tone(random.uniform(3.5, 6), random.uniform(0, 0.3), random.uniform(0, 0.1)) for _ in range(3)]
     fibrillation = [
-        tone(random.uniform(4, 7.5), random.uniform(0.7, 2), random.uniform(0.1, 0.4))
+        tone(random.uniform(4, 8.5), random.uniform(0.7, 2), random.uniform(0.1, 0.4), 0.6)
         + random.uniform(0, 0.2) * noises.band(1, 11)
         for _ in range(8)
     ]
@@ -84,8 +77,8 @@ def examples_of_clip(clip: Clip, name: str) -> Windows:
     rate, truth = clip.rate, clip.truth
     wanted = (truth.known == Known.VF).astype(float)
     wanted[truth.known == Known.ARTIFACT] = np.nan
-    if name.startswith("cinc2015"):  # only a false alarm vouches for what was there
-        wanted[truth.known != Known.NO_RUN] = np.nan
+    if name.startswith("cinc2015"):
+        wanted[np.isin(truth.known, [Known.NOTHING, Known.RUN])] = np.nan
     fast = (np.diff(truth.beats) < _NEARLY_FLUTTER_S * rate) & (truth.classes[1:] == "V")
     wanted[np.minimum(truth.beats[1:][fast], len(wanted) - 1)] = np.nan
 
