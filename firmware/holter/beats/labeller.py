@@ -32,7 +32,7 @@ _LOST_FROM = const(-32)
 _QUIET = const(-384)  # the odds of noise in a clean signal
 
 # What counts against a label.
-_ON_TIME = const(64)
+_UNREMARKABLE = const(64)  # it is on time, or little is known of the wearer's beats yet
 _BREATH = const(128)  # against S: it is within the swing of a sinus rhythm, and has the sinus P wave
 
 # What each beat needs to begin an episode, and to carry one on.
@@ -92,7 +92,7 @@ class Labeller:
         elif not evidence[PACED]:
             if not noisy and (onset.is_early or (self._after_s and onset.earliness > 0)):
                 s_lead = premature - max(normal, false, ventricular - _ABERRANCY)
-            label = self._label(v_lead, s_lead)
+            label = self._label(evidence, v_lead, s_lead)
             if (false > conducted and false > ventricular) or (ventricular > conducted and label != VENTRICULAR):
                 label = UNKNOWN
             beat.label = label
@@ -107,14 +107,14 @@ class Labeller:
             lead = v_lead if beat.label == VENTRICULAR else s_lead * onset.has_leapt
             for_run -= _RUN_PROOF + self._against_run(evidence)
             for_svt -= _SVT_PROOF + self._against_svt(evidence)
-            final = self.episodes.consider(Candidate(beat, noisy, lead, for_run, for_svt), onset.is_fast)
+            final = self.episodes.consider(Candidate(beat, noisy, lead, for_run, for_svt), onset.is_fast())
         self._after_s = beat.label == SUPRAVENTRICULAR
         return final
 
-    def _label(self, v_lead: int, s_lead: int) -> int:
+    def _label(self, evidence: Ints, v_lead: int, s_lead: int) -> int:
         if v_lead < -_V_OVER_N and s_lead < -_S_OVER_N:
             return NORMAL
-        doubt = (self._unrest >> 6) + _ON_TIME * self._onset.is_on_time
+        doubt = (self._unrest >> 6) + _UNREMARKABLE * (self._onset.is_on_time() or evidence[LEARNING] > 0)
         if v_lead + _V_OVER_N > doubt:
             return UNKNOWN if self._noisy and v_lead < _CLEAR_LEAD else VENTRICULAR
         if s_lead + _S_OVER_N <= doubt:
@@ -127,7 +127,7 @@ class Labeller:
         """An SVT does not end at the same rate, though its complexes may change, and in time look normal."""
         onset = self._onset
         self._faith += (support - self._faith) >> 4
-        if self._faith < _LOST_FAITH or not onset.keeps_pace:
+        if self._faith < _LOST_FAITH or not onset.keeps_pace():
             return False
         if v_lead > 0 and not (self._after_s and evidence[FROM_PREVIOUS] < _ALIKE):
             return False
@@ -140,8 +140,8 @@ class Labeller:
         onset = self._onset
         if self.episodes.kind == SUPRAVENTRICULAR:
             return for_svt > _SVT_GOES_ON and not onset.has_crept
-        same = evidence[FROM_PREVIOUS] < _ALIKE and onset.is_steady
-        return for_run > (_SAME_RUN_GOES_ON if same else _RACING_RUN_GOES_ON if onset.is_racing else _RUN_GOES_ON)
+        same = evidence[FROM_PREVIOUS] < _ALIKE and onset.is_steady()
+        return for_run > (_SAME_RUN_GOES_ON if same else _RACING_RUN_GOES_ON if onset.is_racing() else _RUN_GOES_ON)
 
     def _against_either(self, evidence: Ints) -> int:
         return _UNLEARNED * (evidence[LEARNING] > 0) + (self._unrest * 3 >> 7)
@@ -149,16 +149,17 @@ class Labeller:
     def _against_run(self, evidence: Ints) -> int:
         onset, lately = self._onset, self.episodes.lately
         against = 0
-        if evidence[HAS_PACEMAKER] and not onset.is_racing:
+        if evidence[HAS_PACEMAKER] and not onset.is_racing():
             against = _PACEMAKER * (onset.earliness < _WELL_EARLY or evidence[NARROWING] > 0)
         if lately == VENTRICULAR:  # the same run goes on
             return against
         against += self._against_either(evidence) + (max(0, evidence[ST_ROUGHNESS] - _SMOOTH) >> 1)
-        against += _UNHERALDED * (onset.is_fast and not onset.has_leapt)
+        against += _UNHERALDED * (onset.is_fast() and not onset.has_leapt)
         return against + _UNBROKEN * (-OFF_TIME < onset.earliness < OFF_TIME) + _AFTER_SVT * (lately != NORMAL)
 
     def _against_svt(self, evidence: Ints) -> int:
         """The earlier a beat is, the less."""
         onset = self._onset
-        against = self._against_either(evidence) + _CHAOTIC * onset.is_restless + _CREPT * (not onset.has_leapt)
+        against = self._against_either(evidence) + _CHAOTIC * onset.is_restless() + _CREPT * (not onset.has_leapt)
+        against += _PACEMAKER * (evidence[HAS_PACEMAKER] and not onset.is_racing())
         return against - 2 * clamp(onset.earliness, 0, _VERY_EARLY)

@@ -29,6 +29,8 @@ _FADES = const(6)  # beats, after which a leap that did not begin a paroxysm is 
 
 
 class Onset:
+    """It has no properties, as on MicroPython one of those slows every assignment to an attribute of its class."""
+
     def __init__(self) -> None:
         self.earliness = 0  # against the expected interval, or the one before a paroxysm
         self.is_early = False  # against its neighbours as well
@@ -71,28 +73,22 @@ class Onset:
         is_new = abs(self._interval - self._pace) >= _WILD
         self._pace = self._interval if is_new else (self._pace + self._interval) >> 1
 
-    @property
     def keeps_pace(self) -> bool:
         """A fast paroxysm goes on, at about the interval that `set_pace` has lately seen."""
         return self._in_paroxysm and self._pace < _RACING and abs(self._interval - self._pace) < OFF_TIME
 
-    @property
     def is_on_time(self) -> bool:
         return -_LEAP < self.earliness < _LEAP
 
-    @property
     def is_steady(self) -> bool:
         return -_LEAP < self._step < _LEAP
 
-    @property
     def is_fast(self) -> bool:
         """The last three intervals were a tachycardia's."""
         return self._last_three < 3 * _FAST
 
-    @property
     def is_racing(self) -> bool:
         return self._interval < _RACING
 
-    @property
     def is_restless(self) -> bool:
         return self._restlessness > _RESTLESS
