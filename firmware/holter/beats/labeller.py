@@ -48,6 +48,7 @@ _ABERRANCY = const(100)  # by so much may V outweigh S in a beat of an SVT
 # What counts against each beat of an episode that has yet to begin.
 _UNLEARNED = const(96)  # the normal beat is not known well
 _UNBROKEN = const(80)  # it is about on time, as after a change of posture or of conduction
+_CONDUCTED = const(120)  # it is not much early, and has something of the sinus P wave
 _UNHERALDED = const(150)  # the rate is fast, but did not leap, as in exercise
 _AFTER_SVT = const(200)  # whose complexes often change
 _PACEMAKER = const(400)  # it may well be a paced beat, or the wearer's own among those
@@ -57,6 +58,7 @@ _CHAOTIC = const(300)  # the rhythm was so uneven already that a few short inter
 # Limits in the units of the evidence.
 _ALIKE = const(480)  # a correlation of 0.91
 _SINUS_P = const(-48)  # a misfit
+_SOME_P = const(-16)
 _SMOOTH = const(800)
 _WELL_EARLY = const(20)  # 80 % of the expected interval
 _VERY_EARLY = const(48)  # 60 %
@@ -148,9 +150,9 @@ class Labeller:
 
     def _against_run(self, evidence: Ints) -> int:
         onset, lately = self._onset, self.episodes.lately
-        against = 0
+        against = _CONDUCTED * (evidence[P_MISFIT] < _SOME_P and onset.earliness < _WELL_EARLY)
         if evidence[HAS_PACEMAKER] and not onset.is_racing():
-            against = _PACEMAKER * (onset.earliness < _WELL_EARLY or evidence[NARROWING] > 0)
+            against += _PACEMAKER * (onset.earliness < _WELL_EARLY or evidence[NARROWING] > 0)
         if lately == VENTRICULAR:  # the same run goes on
             return against
         against += self._against_either(evidence) + (max(0, evidence[ST_ROUGHNESS] - _SMOOTH) >> 1)
