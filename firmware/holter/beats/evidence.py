@@ -46,6 +46,7 @@ ST_ROUGHNESS = const(18)
 P_MISFIT = const(19)
 P_COHERENCE = const(22)  # 0 when the standard has just begun afresh
 NEXT_KNOWN = const(25)
+NEXT_STRAY = const(28)
 HAS_PACEMAKER = const(29)
 NARROWING = const(30)
 

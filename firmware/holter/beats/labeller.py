@@ -11,6 +11,7 @@ from holter.beats.evidence import (
     LEARNING,
     NARROWING,
     NEXT_KNOWN,
+    NEXT_STRAY,
     P_MISFIT,
     PACED,
     ST_ROUGHNESS,
@@ -29,6 +30,7 @@ _CERTAIN = const(2000)
 _NOISY_FROM = const(0)
 _CLEAN_FROM = const(-64)
 _LOST_FROM = const(-32)
+_VANISHED_FROM = const(160)  # the same, if not even a hump lay between the two beats
 _QUIET = const(-384)  # the odds of noise in a clean signal
 
 # What counts against a label.
@@ -99,7 +101,8 @@ class Labeller:
                 label = UNKNOWN
             beat.label = label
 
-        noisy = noisy or (evidence[NEXT_KNOWN] > 0 and lost > OUTPUT_BIAS + _LOST_FROM)
+        if evidence[NEXT_KNOWN] and lost > OUTPUT_BIAS + (_LOST_FROM if evidence[NEXT_STRAY] else _VANISHED_FROM):
+            noisy = True
         for_run, for_svt = v_lead + (in_run - OUTPUT_BIAS) // 2, s_lead + (in_svt - OUTPUT_BIAS) // 4
         if self.episodes.kind and self._goes_on(evidence, for_run, for_svt):
             final = self.episodes.extend(beat)

@@ -24,7 +24,7 @@ _EDGE_S = 5  # AF that comes this near to an end of the recording did not begin 
 _RUNS = {"vt": (VENTRICULAR, UNKNOWN), "ivr": (VENTRICULAR, UNKNOWN), "svt": (SUPRAVENTRICULAR, NORMAL)}
 _COLUMNS = ("time", "code", "family", "provisional", "follows", "kept", "seen", "changed")
 _AF_LEAD_IN_S = 10
-_AF_LEAD_IN_GAP = 3  # beats that need not look premature among those that do
+_AF_LEAD_IN_GAP = 6  # beats that need not look premature among those that do
 
 
 class Draft:
