@@ -1,6 +1,6 @@
 """Holds the figures of docs/accuracy.md from falling. Each floor is a little under what was measured.
 
-Where release 95c7561 did better, or a known fault remains, the higher floor stays as a strict expected failure.
+Where release 95c7561 or other tables did better, or a known fault remains, the higher floor stays as a strict expected failure.
 """
 
 import os
@@ -58,13 +58,11 @@ def false(score, *kinds):
 @pytest.mark.parametrize(
     "floors",
     [
-        {"qrs": (99.9, 99.9), "v": (96.3, 94.9), "s": (50, 70), "couplets": (87, 80), "af": (95.5, 93)},
+        {"qrs": (99.9, 99.9), "v": (96.5, 96.3), "s": (55.5, 71), "couplets": (90, 89), "af": (95.5, 95)},
         pytest.param({"v": (97.7, 95.2)}, marks=short_of("V beats that are doubted become Q")),
-        pytest.param({"s": (51, 66)}, marks=short_of("an S beat must stand out from its neighbours")),
-        pytest.param({"couplets": (83, 84)}, marks=short_of("record 222's aberrant beats")),
         pytest.param({"af": (98, 84)}, marks=short_of("AF needs more evidence to begin")),
     ],
-    ids=["now", "V", "S", "couplets", "AF"],
+    ids=["now", "V", "AF"],
 )
 def test_beats_and_af_are_found_in_patients_who_were_not_trained_on(score, floors):
     assert fallen(score("mitdb", "ds2"), **floors) == {}
@@ -72,13 +70,19 @@ def test_beats_and_af_are_found_in_patients_who_were_not_trained_on(score, floor
 
 def test_they_are_told_of_few_false_findings(score):
     ds2 = score("mitdb", "ds2")
-    assert ds2.findings["v_run"].found >= 12
+    assert ds2.findings["v_run"].found >= 17
     assert ds2.findings["v_run"].false <= 1
     assert false(ds2, "af", "pause", "vf") == {}
 
 
-@now_and_released(
-    {"qrs": (95.5, 91), "v": (72, 93.5)}, {"qrs": (93, 94.5), "v": (75.5, 89.5)}, "more is detected in noise"
+@pytest.mark.parametrize(
+    "floors",
+    [
+        {"qrs": (98, 85), "v": (74.5, 92.5)},
+        pytest.param({"qrs": (95.5, 91), "v": (72, 93.5)}, marks=short_of("more is detected in noise")),
+        pytest.param({"qrs": (93, 94.5), "v": (75.5, 89.5)}, marks=short_of("more is detected in noise")),
+    ],
+    ids=["now", "best", "released"],
 )
 def test_beats_are_found_in_noise_and_it_gives_no_finding(score, floors):
     nstdb = score("nstdb")
@@ -88,8 +92,12 @@ def test_beats_are_found_in_noise_and_it_gives_no_finding(score, floors):
 
 @pytest.mark.parametrize(
     ("vf", "prompt"),
-    [((74, 91.5), 20), pytest.param((80, 89), 22, marks=short_of("the detector is taught to doubt motion"))],
-    ids=["now", "released"],
+    [
+        ((69, 91), 19),
+        pytest.param((74, 91.5), 20, marks=short_of("the detector is taught to doubt shaking")),
+        pytest.param((80, 89), 22, marks=short_of("the detector is taught to doubt motion")),
+    ],
+    ids=["now", "best", "released"],
 )
 def test_vf_is_found_and_soon_alarmed(score, vf, prompt):
     cudb = score("cudb", "cu-even")
@@ -97,7 +105,7 @@ def test_vf_is_found_and_soon_alarmed(score, vf, prompt):
     assert cudb.prompt_vf_alarms >= prompt
 
 
-@pytest.mark.parametrize("most", [20, pytest.param(4, marks=short_of("record 217's paced beats among AF"))])
+@pytest.mark.parametrize("most", [12, pytest.param(4, marks=short_of("record 217's paced beats among AF"))])
 def test_paced_beats_make_few_false_runs(score, most):
     paced = score("mitdb", "paced")
     assert paced.findings["v_run"].false <= most
@@ -121,12 +129,10 @@ def test_vt_with_distinct_complexes_is_a_run(score):
     assert (record.findings["v_run"].found, record.alarms["vf"]) == (1, 0)
 
 
-@short_of("after flutter, record 207's idioventricular rhythm is V only at first")
 def test_a_long_idioventricular_rhythm_stays_ventricular(score):
     assert score("mitdb", "207").tallies["v"].sensitivity > 90
 
 
-@short_of("at 3:28 its normal beats shrink, and join the V beats around them")
 def test_record_208_has_no_false_run(score):
     assert false(score("mitdb", "208"), "v_run") == {}
 
@@ -176,10 +182,18 @@ def test_the_hardest_svdb_records_are_labelled_well_by_the_tables_trained_on_the
     ("options", "records", "v"),
     [
         pytest.param({"sample_rate": 300}, DS2_HARD, (97.3, 94.5), id="300 Hz"),
-        pytest.param({"front_end": True}, DS2_HARD, (93.3, 92.5), id="AD8232"),
-        pytest.param({"channel": 1}, DS2_HARD, (87.8, 98), id="second lead"),
-        pytest.param({"sample_rate": 300}, DS2_RICH, (98.3, 99.4), id="300 Hz, released", marks=short_of("97.7 %")),
-        pytest.param({"front_end": True}, DS2_RICH, (98.3, 99.5), id="AD8232, released", marks=short_of("93.7 %")),
+        pytest.param({"front_end": True}, DS2_HARD, (90, 93), id="AD8232"),
+        pytest.param({"front_end": True}, DS2_HARD, (93.3, 92.5), id="AD8232, best", marks=short_of("90.3 %")),
+        pytest.param({"channel": 1}, DS2_HARD, (91, 97), id="second lead"),
+        pytest.param({"channel": 1}, DS2_HARD, (87.8, 98), id="second lead, best", marks=short_of("97.4 % are right")),
+        pytest.param({"sample_rate": 300}, DS2_RICH, (98.3, 99.4), id="300 Hz, released"),
+        pytest.param(
+            {"front_end": True},
+            DS2_RICH,
+            (98.3, 99.5),
+            id="AD8232, released",
+            marks=short_of("some V beats look normal through it"),
+        ),
     ],
 )
 def test_v_beats_are_found_however_they_were_recorded(score, options, records, v):
