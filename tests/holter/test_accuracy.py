@@ -1,6 +1,7 @@
 """Holds the figures of docs/accuracy.md from falling. Each floor is a little under what was measured.
 
-Where release 95c7561 or other tables did better, or a known fault remains, the higher floor stays as a strict expected failure.
+Where release 95c7561 or other tables did better, or a known fault remains, the higher floor stays as a strict expected
+failure.
 """
 
 import os
