@@ -8,6 +8,8 @@ from holter_tools.errors import HolterError
 from holter_tools.install import sources
 from holter_tools.install.build import compile_module
 from holter_tools.install.linker import link
+from holter_tools.install.linker.hashing import Table, choose, hash_of
+from holter_tools.install.linker.names import short_names
 
 COMPAT = "TYPE_CHECKING = False\ndef const(value): return value"
 
@@ -147,6 +149,53 @@ def test_public_attributes_are_shortened_too_unless_other_code_may_know_them(lin
     )
     assert result == (1, 2, 3, 1, 5, (3, 6))
     assert not any(word in files["holter_core0"] for word in ("amplitude", "family", "host only"))
+
+
+def test_a_method_is_called_as_a_function_only_where_no_other_can_be_meant(linked):
+    files, result = linked(
+        late="def ask(thing): return thing.from_afar()",
+        main="""
+        class Base:
+            def unique(self, *more): return 1 + len(more)
+            def shared(self): return 2
+            def _hook(self): return 3
+            def _private(self): return 4
+            def handed_on(self): return 5
+            def from_afar(self): return 6
+            def stored(self): return 7
+            def extended(self): return 8
+            def total(self): return self._hook(), self._private()
+        class Child(Base):
+            def _hook(self): return 30
+            def more(self): return 10 * super().extended(), Base.shared(self)
+        class Other:
+            def __init__(self): self.stored = lambda: 70
+            def shared(self): return self._private()
+            def _private(self): return 20
+        def run():
+            from app.late import ask
+            base, child, other = Base(), Child(), Other()
+            handed_on = base.handed_on
+            pairs = [(thing.shared(), thing.stored()) for thing in (base, other)]
+            return child.unique(0), base.total(), child.total(), child.more(), handed_on(), ask(base), pairs
+        """,
+    )
+    assert result == (2, (3, 4), (30, 4), (80, 2), 5, 6, [(2, 7), (20, 70)])
+    assert files["holter_core0"].count("        global ") == 5  # unique, total, more, and each _private
+
+
+def test_a_class_can_still_reach_the_globals_that_its_body_uses(linked):
+    sizes = "".join(f"size{number} = [{number}]\n" for number in range(20))
+    body = "".join(f" member{number} = size{19 - number}\n" for number in range(20))
+    _, result = linked(main=f"{sizes}class Box:\n{body}def run(): return Box.member0, Box.member19")
+    assert result == ([19], [0])
+
+
+def test_each_key_of_a_full_table_gets_a_slot_of_its_own():
+    small, large = ({f"{kind}{number}" for number in range(size)} for kind, size in (("a", 12), ("b", 97)))
+    renamed = choose(sorted(small | large), [Table(small), Table(large)], short_names("_", set()))
+    for keys in (small, large):
+        assert len({hash_of(renamed[key]) % len(keys) for key in keys}) == len(keys)
 
 
 def test_a_swap_keeps_the_form_that_needs_no_tuple(linked):

@@ -4,9 +4,11 @@ The firmware is written as many small modules with long names. MicroPython keeps
 in RAM, and littlefs gives each file 4 KiB, so loaded one by one they do not fit on a Pico. Linking:
 
 - puts modules that are always loaded together into one file. An import inside a function still loads on first use;
-- works out each integer constant and writes it where it is used, and makes a literal of `bytes((1, 2))`;
+- works out each integer or text constant and writes it where it is used, and makes a literal of `bytes((1, 2))`;
 - drops annotations, code for CPython only, and the definitions and methods that nothing on the board uses;
-- shortens the names of globals, attributes and parameters, except those that other code may know.
+- calls a method as a plain function, where no other can be meant;
+- shortens the names of globals, attributes and parameters, except those that other code may know, to ones that
+  MicroPython finds quickly.
 """
 
 from holter_tools.install.linker.output import IN_PLACE, LOADER

@@ -10,7 +10,20 @@ from array import array
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
+from holter_tools.install.linker.classes import (
+    attributes_in,
+    class_scope,
+    classes_in,
+    declared_global,
+    fields,
+    is_on_self,
+    lineages,
+    members,
+    names_in_class_scope,
+)
+from holter_tools.install.linker.hashing import Table, choose
 from holter_tools.install.linker.modules import Definition, bound_by, walk
+from holter_tools.install.linker.output import WHILE_LOADING
 
 _BUILT_IN_TYPES = (str, bytearray, memoryview, array, int, list, dict, set, io.BytesIO, OSError, property)
 _BUILT_IN_MODULES = ("binascii", "errno", "gc", "io", "json", "struct", "sys")
@@ -39,92 +52,61 @@ def own_attributes(statements: Sequence[ast.stmt], facing_outward: Sequence[ast.
     texts = _texts_in(statements)
     starts = tuple(text for text in texts if text.startswith("_") and len(text) > 1)  # as in `"_do_" + verb`
     spelled = {word for text in texts for word in text.split()}
-    outward = _members(walk(facing_outward)) | {node.attr for node in _attributes(facing_outward)}
+    outward = members(classes_in(facing_outward)) | {node.attr for node in attributes_in(facing_outward)}
     known = _WORDS_OF_PYTHON | spelled | {name for name in outward if name[0] != "_"}
-    fields = {node.attr for node in _on_self(statements) if isinstance(node.ctx, ast.Store)}
-    defined = _members(walk(statements)) | fields
+    defined = members(classes_in(statements)) | fields(statements)
     return {name for name in defined - known if not name.startswith(("__", *starts))}
 
 
-def shorten_attributes(statements: Sequence[ast.stmt], own: set[str], taken: set[str]) -> None:
-    """Two attributes get the same name only if no object can have both."""
-    classes = [node for node in walk(statements) if isinstance(node, ast.ClassDef)]
-    attributes = _attributes(statements)
-    on_any_object = {node.attr for node in attributes if isinstance(node.ctx, ast.Store) and not _is_on_self(node)}
-    groups = [_members(line) | {node.attr for node in _on_self(line)} | on_any_object for line in _lineages(classes)]
-    renamed = _share_names(own, (node.attr for node in attributes), groups, "_", taken)
-    for attribute in attributes:
-        attribute.attr = renamed.get(attribute.attr, attribute.attr)
-    for member in (statement for node in classes for statement in node.body):
-        if isinstance(member, ast.FunctionDef):
-            member.name = renamed.get(member.name, member.name)
-            _rename([*member.decorator_list, *member.args.defaults], renamed)
-        else:
-            _rename([member], renamed)
+def shorten(files: Collection[ast.FunctionDef], attributes: set[str], global_names: set[str], taken: set[str]) -> None:
+    """Two get the same name only if no object, class or file can have both. A global is one thing throughout."""
+    places = [place for node in walk(files) for place in _name_fields(node)]
+    counts = Counter(getattr(*place) for place in places)
+    classes = classes_in(files)
+    of_classes = members(classes)  # they come last, to find the slots that an object's fields have left empty
+    order = sorted((attributes | global_names) & counts.keys(), key=lambda it: (it in of_classes, -counts[it], it))
+    renamed = choose(order, [*map(_table_of_file, files), *_tables_of(classes, files)], short_names("_", taken))
+    named_members = [member for node in classes for member in node.body if isinstance(member, ast.FunctionDef)]
+    as_attributes = {
+        *attributes_in(files),
+        *named_members,
+        *walk(part for node in classes for part in class_scope(node)),
+    }
+    for node, field in places:
+        name = getattr(node, field)
+        if name in global_names or node in as_attributes:  # a local variable may be spelled as an attribute is
+            setattr(node, field, renamed.get(name, name))
+    for node in walk(files):
+        if isinstance(node, ast.Global):
+            node.names = [renamed.get(name, name) for name in node.names]
 
 
-def shorten_parameters(statements: Sequence[ast.stmt], taken: set[str]) -> None:
-    """Spares any that could be passed by keyword: those with a default, and those that are ever spelled out."""
+def shorten_parameters(statements: Sequence[ast.stmt], facing_outward: Sequence[ast.AST], taken: set[str]) -> None:
+    """Spares any that could be passed by keyword: one that is ever spelled out, or has a default and faces outward."""
     keywords = {node.arg for node in walk(statements) if isinstance(node, ast.keyword)} | _texts_in(statements)
-    members = [member for node in statements for member in (node.body if isinstance(node, ast.ClassDef) else [node])]
-    for function in members:
+    outward = set(walk(facing_outward))
+    inner = [member for node in statements for member in (node.body if isinstance(node, ast.ClassDef) else [node])]
+    for function in inner:
         if isinstance(function, ast.FunctionDef):
-            required = function.args.args[: len(function.args.args) - len(function.args.defaults)]
-            names = [argument.arg for argument in required if argument.arg not in keywords | {"self"}]
-            _rename([*required, *function.body], dict(zip(names, short_names("_", taken), strict=False)))
+            spared = len(function.args.defaults) if function in outward else 0
+            arguments = function.args.args[: len(function.args.args) - spared]
+            names = [argument.arg for argument in arguments if argument.arg not in keywords | {"self"}]
+            _rename([*arguments, *function.body], dict(zip(names, short_names("p", taken), strict=False)))
 
 
-def share_globals(files: Collection[ast.FunctionDef], names: set[str], taken: set[str]) -> None:
-    """Each of `names` stands for one thing throughout. Two get the same name only if no file has both."""
-    places = [[place for node in walk([file]) for place in _name_fields(node)] for file in files]
-    uses = [[getattr(*place) for place in of_file] for of_file in places]
-    renamed = _share_names(names, itertools.chain(*uses), list(map(set, uses)), "g", taken)
-    for node, field in itertools.chain(*places):
-        setattr(node, field, renamed.get(getattr(node, field), getattr(node, field)))
+def _table_of_file(file: ast.FunctionDef) -> Table:
+    bound = {name for statement in file.body for name in bound_by(statement)}
+    return Table(bound | declared_global(walk([file])) | WHILE_LOADING)
 
 
-def _share_names(
-    names: set[str], uses: Iterable[str], groups: list[set[str]], prefix: str, taken: set[str]
-) -> dict[str, str]:
-    """New names that differ within each group. The commonest get the shortest."""
-    counts = Counter(uses)
-    given: list[set[str]] = [set() for _ in groups]
-    renamed = {}
-    for name in sorted(names, key=lambda name: (-counts[name], name)):
-        among = [in_group for group, in_group in zip(groups, given, strict=True) if name in group]
-        renamed[name] = next(short for short in short_names(prefix, taken) if not any(short in each for each in among))
-        for in_group in among:
-            in_group.add(renamed[name])
-    return renamed
-
-
-def _members(nodes: Iterable[ast.AST]) -> set[str]:
-    """What the bodies of the classes among them define."""
-    classes = (node for node in nodes if isinstance(node, ast.ClassDef))
-    return {name for node in classes for statement in node.body for name in bound_by(statement)}
-
-
-def _on_self(nodes: Iterable[ast.AST]) -> list[ast.Attribute]:
-    return [node for node in _attributes(nodes) if _is_on_self(node)]
-
-
-def _is_on_self(node: ast.Attribute) -> bool:
-    owner = node.value.func if isinstance(node.value, ast.Call) else node.value
-    return isinstance(owner, ast.Name) and owner.id in ("self", "super")
-
-
-def _lineages(classes: list[ast.ClassDef]) -> list[list[ast.ClassDef]]:
-    """Each class with its ancestors."""
-    by_name = {node.name: node for node in classes}
-    lineages = [[node] for node in classes]
-    for line in lineages:
-        for node in line:
-            line += [by_name[base] for base in map(ast.unparse, node.bases) if base in by_name]
-    return lineages
-
-
-def _attributes(nodes: Iterable[ast.AST]) -> list[ast.Attribute]:
-    return [node for node in walk(nodes) if isinstance(node, ast.Attribute)]
+def _tables_of(classes: list[ast.ClassDef], files: Iterable[ast.AST]) -> Iterator[Table]:
+    """That of each class, and that of its objects."""
+    stored = [node for node in attributes_in(files) if isinstance(node.ctx, ast.Store)]
+    on_any_object = {node.attr for node in stored if not is_on_self(node)}
+    for line in lineages(classes):
+        yield Table(members(line[:1]), set(names_in_class_scope(line[0])))
+        on_self = {node.attr for node in attributes_in(line) if is_on_self(node)}
+        yield Table(fields(line), members(line) | on_self, on_any_object)
 
 
 def _texts_in(nodes: Iterable[ast.AST]) -> set[str]:
@@ -132,7 +114,7 @@ def _texts_in(nodes: Iterable[ast.AST]) -> set[str]:
 
 
 def _name_fields(node: ast.AST) -> list[tuple[ast.AST, str]]:
-    """The fields of a node that may hold a global's name."""
+    """The fields of a node that may hold a name."""
     if isinstance(node, ast.Name | ast.Attribute | ast.alias | Definition):
         return [(node, field) for field in ("id", "attr", "name", "asname") if getattr(node, field, None)]
     return []

@@ -5,15 +5,17 @@ import builtins
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
+from holter_tools.install.linker.classes import classes_in
 from holter_tools.install.linker.modules import bound_by, walk
 from holter_tools.install.linker.symbols import BEFORE_LOADING
 
 LOADER = "holter_core"
 IN_PLACE = "boards_in_place"  # the build supplies it, for an RP2040
+WHILE_LOADING = {"__name__", "__file__", LOADER, "definitions"}  # a file's globals beside those that it defines
 
 _LARGE_FILE_STATEMENTS = 15
 _ONE_BYTE_NAMES = 120  # bytecode refers to the first 128 names of a file with one byte, and to the rest with two
-_QUICKER_AS_GLOBALS = ("len", "min", "max", "abs", "range", "isinstance", "divmod", "sum")
+_QUICKER_AS_GLOBALS = ("abs", "all", "bool", "divmod", "id", "isinstance", "len", "max", "min", "range", "sum", "zip")
 
 
 def loader_source(pieces: Sequence[str]) -> str:
@@ -56,6 +58,8 @@ def gather(file: str, body: list[ast.stmt], homes: Mapping[str, str]) -> ast.Fun
 def source(definitions: ast.FunctionDef) -> str:
     if bound := {name for statement in definitions.body for name in bound_by(statement)}:
         definitions.body[0] = ast.Global(sorted(bound))
+    for owner in classes_in([definitions]):  # nothing reads these two, and they would take room in every class
+        owner.body[:0] = ast.parse("del __module__, __qualname__").body
     commonest = [name for name, _ in Counter(_stored_names(definitions)).most_common(_ONE_BYTE_NAMES)]
     return f"""
 import {LOADER}

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from holter_tools.install.linker import names, output
+from holter_tools.install.linker import calls, names, output
+from holter_tools.install.linker.classes import declared_global
 from holter_tools.install.linker.modules import Definition, Symbol, bound_by, imported, parse, walk
 from holter_tools.install.linker.output import LOADER
 from holter_tools.install.linker.symbols import Namespace, Rewriter
@@ -54,12 +55,11 @@ def link(
     own = names.own_attributes([statement for body in bodies.values() for statement in body], outward)
     _drop_unused(bodies, namespace, own)
     pieces = [file for file in bodies if file.startswith(LOADER)]
+    calls.make_direct(bodies, own, namespace.name_for_method)
     homes = {name: files[symbol.module] for name, symbol in namespace.symbols.items()}
-    statements = [statement for body in bodies.values() for statement in body]
-    names.shorten_attributes(statements, own, taken)
-    names.shorten_parameters(statements, taken)
+    names.shorten_parameters([statement for body in bodies.values() for statement in body], outward, taken)
     gathered = {file: output.gather(file, body, homes) for file, body in bodies.items()}
-    names.share_globals(gathered.values(), homes.keys() - taken, taken)
+    names.shorten(gathered.values(), own, homes.keys() - taken, taken)
 
     new_names = {node: f"{file}:{name}" for file, body in bodies.items() for name, node in _functions(body)}
     origins = {new_names[node]: origin for origin, node in functions if node in new_names}
@@ -150,9 +150,9 @@ def _names_in(statements: Iterable[ast.AST]) -> Iterator[str]:
             yield node.name
 
 
-def _functions(statements: Iterable[ast.stmt], prefix: str = "") -> Iterator[tuple[str, ast.FunctionDef]]:
+def _functions(statements: Sequence[ast.stmt], prefix: str = "") -> Iterator[tuple[str, ast.FunctionDef]]:
     for node in statements:
         if isinstance(node, ast.FunctionDef):
-            yield prefix + node.name, node
+            yield node.name if node.name in declared_global(statements) else prefix + node.name, node
         elif isinstance(node, ast.ClassDef):
             yield from _functions(node.body, f"{node.name}.")

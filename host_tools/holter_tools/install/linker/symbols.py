@@ -21,7 +21,7 @@ class Namespace:
     def __init__(self, trees: Mapping[str, ast.Module], fresh_names: Iterator[str]) -> None:
         self.trees = trees
         self.symbols: dict[str, Symbol] = {}  # by their new names
-        self.constants: dict[Symbol, int] = {}
+        self.constants: dict[Symbol, int | str] = {}
         self.functions: dict[str, ast.FunctionDef] = {}  # as rewritten, by their new names
         self._names: dict[Symbol, str] = {}
         self._fresh_names = fresh_names
@@ -59,6 +59,11 @@ class Namespace:
             name = self._names[symbol] = symbol.name if is_shown else next(self._fresh_names)
             self.symbols[name] = symbol
         return self._names[symbol]
+
+    def name_for_method(self, owner: str, method: str) -> str:
+        """A new global in the module of the class whose new name is `owner`."""
+        symbol = self.symbols[owner]
+        return self.name_of(Symbol(symbol.module, f"{symbol.name}.{method}"))
 
 
 class Rewriter(ast.NodeTransformer):
@@ -169,16 +174,17 @@ class Rewriter(ast.NodeTransformer):
         if not symbol.name:
             raise self._refusal(f"the module {symbol.module} as a value")
         if symbol in self._namespace.constants and isinstance(context, ast.Load):
-            return ast.parse(str(self._namespace.constants[symbol]), mode="eval").body
+            return ast.parse(repr(self._namespace.constants[symbol]), mode="eval").body
         return ast.Name(self._namespace.name_of(symbol), context)
 
     def _rewrite_global(self, statement: ast.stmt) -> None:
-        """An integer is a constant if its name is in capitals, and nothing else in its module binds that name."""
+        """An integer or a text is a constant if its name is in capitals, and nothing else in its module binds it."""
         match statement:
             case ast.Assign([ast.Name(name)]) if name.isupper() and self._bindings[name] == 1:
                 self.visit(statement)
-                if type(number := self._namespace.work_out(statement.value)) is int:
-                    self._namespace.constants[Symbol(self._module, name)] = number
+                value = self._namespace.work_out(statement.value)
+                if type(value) is int or type(value) is str:
+                    self._namespace.constants[Symbol(self._module, name)] = value
             case ast.FunctionDef():
                 self.visit(statement)
                 self._namespace.functions[statement.name] = statement
