@@ -16,8 +16,14 @@ from holter_tools.install.mpy import CONTEXT_CONSTANTS, FUNCTION_CONTEXT
 from holter_tools.kernels.translation import POINTERS, WORD, UnsupportedError, object_file, parameter_types, translate
 
 _TRIPLE = "thumbv6m-none-eabi"
-_FROM_OBJECT, _TO_OBJECT, _CHECK_ARGUMENTS, _FLOOR_DIVIDE = 3, 4, 44, 46  # in MicroPython's table of functions
+_FROM_OBJECT, _CHECK_ARGUMENTS, _FLOOR_DIVIDE = 3, 44, 46  # in MicroPython's table of functions
 _TYPE_CODES = {"int": 2, "ptr8": 5, "ptr16": 6, "ptr32": 7}
+
+# The lowest bits of an object, from py/obj.h. The other 31 of a small integer are its value.
+_SMALL_INT, _NOT_AN_ADDRESS = WORD(1), WORD(3)
+# Words that are alike in bytes, a bytearray, an array and a view, from py/objarray.h. A view's offset is above the
+# lowest byte of the first, where the others have nothing unless they have a long hash or room to grow.
+_BUFFER_OFFSET, _BUFFER_ITEMS = 1, 3
 
 
 def compile_kernels(source: str, table_constant: int) -> list[bytes | None]:
@@ -41,7 +47,7 @@ def _compile(kernel: ast.FunctionDef, table_constant: int) -> bytes | None:
 
 
 class _Entry:
-    """The function that MicroPython calls, with objects for arguments. Like viper, it checks no index."""
+    """The function that MicroPython calls, with objects for arguments. It checks no index, nor a buffer's type."""
 
     def __init__(self, module: ir.Module, table_constant: int) -> None:
         function = ir.Function(module, ir.FunctionType(WORD, [WORD] * 4), "entry")
@@ -56,11 +62,9 @@ class _Entry:
         types = parameter_types(kernel)
         with code.if_then(code.icmp_signed("!=", code.or_(code.sub(count, WORD(len(types))), keywords), WORD(0))):
             self._call(_CHECK_ARGUMENTS, count, keywords, WORD(len(types) << 17 | len(types) << 1))  # raises TypeError
-        values = []
-        for index, name in enumerate(types):
-            value = self._call(_FROM_OBJECT, self._word(arguments, index), WORD(_TYPE_CODES[name]))
-            values.append(value if name == "int" else code.inttoptr(value, POINTERS[name].as_pointer()))
-        code.ret(self._call(_TO_OBJECT, translate(kernel, code, values, self), WORD(_TYPE_CODES["int"])))
+        values = [self._argument(self._word(arguments, index), name) for index, name in enumerate(types)]
+        result = translate(kernel, code, values, self)
+        code.ret(code.or_(code.shl(result, WORD(1)), _SMALL_INT))  # as `holter.compat` demands, it fits in one
 
     def divide(self, left: ir.Value, right: ir.Value) -> ir.Value:
         return self._call(_FLOOR_DIVIDE, left, right)
@@ -70,6 +74,31 @@ class _Entry:
 
     def item(self, pointer: ir.Value, index: ir.Value) -> ir.Value:
         return self._code.gep(pointer, [index])
+
+    def _argument(self, thing: ir.Value, type_name: str) -> ir.Value:
+        """The usual objects are unpacked on the spot. Others, such as a bool, are left to MicroPython."""
+        code = self._code
+        other, done = code.append_basic_block(), code.append_basic_block()
+        if type_name == "int":
+            self._unless_zero(code.and_(code.not_(thing), _SMALL_INT), other)
+            usual = code.ashr(thing, WORD(1))
+        else:
+            self._unless_zero(code.and_(thing, _NOT_AN_ADDRESS), other)
+            self._unless_zero(code.lshr(self._word(thing, _BUFFER_OFFSET), WORD(8)), other)
+            usual = self._word(thing, _BUFFER_ITEMS)
+        value = ir.IRBuilder(done).phi(WORD)
+        value.add_incoming(usual, code.block)
+        code.branch(done)
+        code.position_at_end(other)
+        value.add_incoming(self._call(_FROM_OBJECT, thing, WORD(_TYPE_CODES[type_name])), other)
+        code.branch(done)
+        code.position_at_end(done)
+        return value if type_name == "int" else code.inttoptr(value, POINTERS[type_name].as_pointer())
+
+    def _unless_zero(self, value: ir.Value, leave_for: ir.Block) -> None:
+        goes_on = self._code.append_basic_block()
+        self._code.cbranch(self._code.icmp_unsigned("==", value, WORD(0)), goes_on, leave_for)
+        self._code.position_at_end(goes_on)
 
     def _word(self, address: ir.Value, index: int) -> ir.Value:
         return self._code.load(self.item(self._code.inttoptr(address, WORD.as_pointer()), WORD(index)))
