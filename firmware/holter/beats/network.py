@@ -34,11 +34,15 @@ def _layer(table: ptr8, inputs: ptr16, out: ptr16) -> int:
     for unit in range(table[0]):
         shift = table[at]
         total = (table[at + 1] | table[at + 2] << 8 | table[at + 3] << 16) - 0x800000
-        stop = at + 5 + 2 * table[at + 4]
+        connections = table[at + 4]
         at += 5
-        while at < stop:
+        stop = at + 2 * connections
+        if connections & 1:  # the rest go two at a time, which spares a sixth of the cycles
             total += inputs[table[at]] * (table[at + 1] - 128)
             at += 2
+        while at < stop:
+            total += inputs[table[at]] * (table[at + 1] - 128) + inputs[table[at + 2]] * (table[at + 3] - 128)
+            at += 4
         total >>= shift
         out[unit] = 0 if total < 0 else (0x3FFF if total > 0x3FFF else total)
     return table[0]
@@ -56,10 +60,8 @@ def activate(network: tuple[bytes, ...], inputs: Ints) -> Ints:
     if network[0]:
         below = SCRATCH
         _scale(inputs, len(inputs), network[0], below)
-    layer = 1
-    while layer < len(network):
+    for layer in range(1, len(network)):
         units = _layer(network[layer], below, above)
-        layer += 1
         below, above = above, _SECOND if above is _FIRST else _FIRST
     return below[:units]
 
