@@ -20,9 +20,10 @@ _SLEEPS_PER_LOOK = const(8)
 _HURRIED_MS = const(2)  # a loop that sleeps no longer is serving a host, and makes garbage much faster
 _HURRIED_WEIGHT = const(4)
 _WORD = (None,)  # a tuple, unlike bytes, lies where `id` says
-_ROOMY_WORDS = const(62)
-_BATCH = const(16)
-_MOST_BATCHES = const(100)  # the heap of an ESP32 is in pieces, whose addresses need not be in order
+_LARGE_WORDS = const(62)
+_ROOMY_WORDS = const(30)  # enough for most frames
+_BATCH = const(8)
+_MOST_BATCHES = const(200)  # the heap of an ESP32 is in pieces, whose addresses need not be in order
 
 
 class TidyingClock:
@@ -45,10 +46,9 @@ class TidyingClock:
         self.pause(duration_ms)
 
     def _tidy(self) -> None:
-        roomy = id(_WORD * _ROOMY_WORDS)
-        if roomy > self._kept_clear_from > 0:
+        if 0 < self._kept_clear_from < id(_WORD * _LARGE_WORDS):
             gc.collect()
-            roomy = id(_WORD * _ROOMY_WORDS)
+        roomy = id(_WORD * _ROOMY_WORDS)
         batches = _MOST_BATCHES
         while batches and id((batches,)) < roomy:
             all(zip(range(_BATCH)))  # each tuple takes one block
