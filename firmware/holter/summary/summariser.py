@@ -24,7 +24,8 @@ _HOUR_START = const(1)
 _HOUR_END = const(2)
 _BATTERY = const(3)
 
-_ALWAYS_SAVED = const(8)  # buffers; the three shorter trends follow them
+_COUNTS = const(7)  # buffers; the rings of the trends follow them, the longest span first
+_ALWAYS_SAVED = const(8)
 _HOUR_S = const(3600)
 _SLACK_S = const(5)  # setting the clock may stretch or trim an hour by this much and leave it whole
 
@@ -111,8 +112,9 @@ class Summariser:
         """The same in pieces, since a board's heap may have no single space that holds it all."""
         self._advance(self._settled)
         self._clock[_BATTERY] = self.battery_mv
-        buffers = self._buffers()[: None if with_trends else _ALWAYS_SAVED]
-        return [bytes((VERSION,))] + [bytes(buffer) for _, buffer in buffers]
+        counts = [bytes(buffer) for _, buffer in self._buffers()[:_COUNTS]]
+        rings: list[Any] = [self.trends.lend(span) for span in ((3, 2, 1, 0) if with_trends else (3,))]
+        return [bytes((VERSION,))] + counts + rings
 
     @staticmethod
     def restore(data: bytes, rate: int, start: int | None = None) -> "Summariser":

@@ -81,6 +81,7 @@ class Trends:
         self.history = bytearray(b"\xff" * (2 * _HISTORY))  # each epoch's PVCs, then its SVPBs; UNKNOWN if noisy
         self.sums = words(_EPOCH + 1)
         self._rate = rate
+        self._is_lent = bytearray(len(SPANS))
         epoch = self.sums[_EPOCH] = start // (EPOCH_S * rate)
         for span in range(4):  # what lies before the start is as good as artifact
             self.sums[span * _SLOTS + _ARTIFACT] = epoch % SPANS[span][1] * EPOCH_S * rate
@@ -136,7 +137,15 @@ class Trends:
         points = self.rings[3][at : at + (finished - first) * _POINT_BYTES] + _BLANK * (first + 12 - finished)
         return TrendHour(first * 300 * self._rate, *points)
 
+    def lend(self, span: int) -> bytearray:
+        """A ring that stays as it is. It is copied only for its next point, by when most checkpoints are written."""
+        self._is_lent[span] = True
+        return self.rings[span]
+
     def _close_point(self, span: int, end: int) -> None:
+        if self._is_lent[span]:
+            self.rings[span] = self.rings[span][:]
+            self._is_lent[span] = False
         points, epochs, averaged, half_seconds = SPANS[span]
         sums, ring = self.sums, self.rings[span]
         at = span * _SLOTS

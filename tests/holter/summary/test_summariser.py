@@ -245,6 +245,16 @@ def test_a_checkpoint_for_a_download_holds_the_short_trends_too(patient):
     assert all(restored.trends.read(span) == summariser.trends.read(span) for span in range(4))
 
 
+def test_a_checkpoint_stays_as_it_was_while_it_waits_to_be_written(patient):
+    stream, cut = stream_of(patient), 1000 * RATE
+    summariser = Summariser(RATE)
+    summariser.feed([record for record in stream if record.time < cut], cut)
+    pieces = summariser.checkpoint_pieces(with_trends=True)
+    saved = b"".join(pieces)
+    summariser.feed([record for record in stream if record.time >= cut], round(patient.duration_s * RATE))
+    assert b"".join(pieces) == saved != summariser.checkpoint(with_trends=True)
+
+
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [(lambda d: b"", "damaged"), (lambda d: d[:-1], "damaged"), (lambda d: b"\x03" + d[1:], "version 3; update")],
