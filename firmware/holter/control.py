@@ -33,7 +33,7 @@ def status(recorder: "Any") -> "dict[str, Any]":
         patient_id=header.patient_id if header else "",
         time=store.time if header else 0,
         study_rate=header.rate if header else 0,
-        downloaded=store.downloaded,
+        downloaded=store.is_downloaded(),
         problem=store.problem,
         clock_set=study is not None and study.clock_s >= 0,
         alarm=study.alarm_title if study else "",

@@ -41,7 +41,8 @@ class Monitor:
     def feed(self, frame: Ints) -> "list[Any]":
         """Returns what the analysis found. This is the busiest path, so it spares itself the cost of `attempt`."""
         self.time += len(frame)
-        if self.study:
+        study = self.study
+        if study is not None:
             try:
                 self._store.add_frame(frame)
             except Exception as error:
@@ -52,9 +53,9 @@ class Monitor:
             self._faults.note("analysis", error)
             self.renew_analysis()
             return []
-        if self.study and (found or self.time % self.rate == 0):  # the mere passing of time is told once a second
+        if study is not None and (found or self.time % self.rate == 0):  # mere time is told once a second
             try:
-                self.study.take(found, self.analysis.settled)
+                study.take(found, self.analysis.settled)
             except Exception as error:
                 self._faults.note("study", error)
         return found

@@ -77,7 +77,8 @@ class Recorder:
             return _IDLE_MS
         link = self.link
         try:
-            link.step(elapsed_ms)
+            if link.is_awake or link.has_input():
+                link.step(elapsed_ms)
         except Exception as error:
             self.faults.note("link", error)
         if link.busy:
@@ -106,7 +107,7 @@ class Recorder:
             self._writing = False  # after a fault, until the next second
             try:
                 self.storage.work()
-                self._writing = self.storage.busy
+                self._writing = self.storage.has_work()
             except Exception as error:
                 self.faults.note("storage", error)
         return elapsed_ms
@@ -199,7 +200,7 @@ class Recorder:
                 self._frames = 0
                 self.faults.attempt("recorder", self._each_second)
                 try:
-                    self._writing = self.monitor.study is not None and self.storage.busy
+                    self._writing = self.monitor.study is not None and self.storage.has_work()
                 except Exception as error:
                     self.faults.note("storage", error)
             self._frame_in_ms = sampler.wait_ms()
@@ -215,15 +216,15 @@ class Recorder:
             return
         study, analysis = self.monitor.study, self.monitor.analysis
         heart_rate = analysis.heart_rate
-        minute = study.minute_of_day() if study else -1
+        minute = study.minute_of_day() if study is not None else -1
         self.patient.update(
             study is not None, minute, heart_rate, analysis.quality, battery.percent, battery.low, battery.usb_powered
         )
-        if study:
+        if study is not None:
             study.summaries.battery_mv = battery.millivolts
             if self.faults.waiting:
                 self.faults.log(store, self._uptime_s)
-            if store.checkpoint_due:
+            if store.is_checkpoint_due():
                 store.checkpoint(self.monitor.state())
         elif not (store.header or store.problem or battery.usb_powered):
             self._beating_s = self._beating_s + 1 if heart_rate else 0
@@ -287,7 +288,7 @@ class Recorder:
         self.faults.attempt("patient", self.patient.finish)
         self.monitor: Monitor = None  # type: ignore[assignment]  # the heap has no room for two
         if store.header and state is not None:
-            self.monitor = Monitor(self.settings, self.faults, store.header.rate, store.time, store.next_family)
+            self.monitor = Monitor(self.settings, self.faults, store.header.rate, store.time, store.next_family())
             self.monitor.record(store, self.patient, state)
         else:
             self.monitor = Monitor(self.settings, self.faults, self.settings.sample_rate)

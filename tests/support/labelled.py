@@ -72,9 +72,9 @@ class Recording:
                 due[-1].rr_ms = ((due[-1].time - self._last) * 1000 + RATE // 2) // RATE
             self._last = due[-1].time if isinstance(due[-1], Beat) else None
         self.study.take(self.rhythm.feed(due, store.time), store.time)
-        if store.checkpoint_due:
+        if store.is_checkpoint_due():
             store.checkpoint(self._state())
-        while store.busy:
+        while store.has_work():
             store.work()
 
     def stop(self):

@@ -86,9 +86,9 @@ class Wearer:
         return start + rate
 
     def _attend(self):
-        if self.store.checkpoint_due:
+        if self.store.is_checkpoint_due():
             self.store.checkpoint(self.state)
-        while self.store.busy:
+        while self.store.has_work():
             self.store.work()
 
 

@@ -20,13 +20,14 @@ class Link:
         self.busy = False  # the next step should come at once
         self.watching = False  # someone wants `feed` to be called
 
+    def has_input(self) -> bool:
+        for stream in self._streams:  # noqa: SIM110 (a generator would cost more than all the rest)
+            if stream.any():
+                return True
+        return False
+
     def step(self, elapsed_ms: int) -> None:
-        if not self.is_awake:
-            for stream in self._streams:
-                if stream.any():
-                    break
-            else:
-                return
+        """It has nothing to do unless it is awake or has input."""
         if not self._lines:
             from holter.link.line import Line
 

@@ -52,7 +52,6 @@ class Capture:
         if settled > self.settled:
             self.settled = settled
 
-    @property
     def has_beats(self) -> bool:
         """In the record of the beat log that is still open."""
         return self._log.beats > 0

@@ -60,8 +60,7 @@ class StudyFolder:
 
         mark_downloaded(self.files, self.header.study_id if self.header else "", revision)
 
-    @property
-    def downloaded(self) -> bool:
+    def is_downloaded(self) -> bool:
         """Whether a host has all that is on flash now."""
         from holter.storage.serving import is_downloaded
 

@@ -68,16 +68,15 @@ class Store(StudyFolder):
 
     # The life of a study.
 
-    @property
     def may_erase(self) -> bool:
         """Whether a new study would cost nothing: this one found nothing, or has ended and been downloaded."""
         if not self.header:
             return not self.problem
-        has_findings = self._has_findings or (self.is_recording and self._capture.has_beats)
-        return not has_findings or (self.ended and self.downloaded)
+        has_findings = self._has_findings or (self.is_recording and self._capture.has_beats())
+        return not has_findings or (self.ended and self.is_downloaded())
 
     def begin(self, header: "Header", erase: bool = False) -> None:
-        if not (erase or self.may_erase):
+        if not (erase or self.may_erase()):
             raise StorageError(
                 "the study on the recorder has not been downloaded to its end; stop and download it, or pass --erase"
             )
@@ -121,7 +120,6 @@ class Store(StudyFolder):
 
     # What there is to keep.
 
-    @property
     def next_family(self) -> int:
         return self._capture.next_family
 
@@ -172,8 +170,7 @@ class Store(StudyFolder):
         fields = struct.pack(records.CLOCK_FORMAT, wall_s, utc_offset_min, self._power_cuts)
         self._log_twice(records.CLOCK, fields + zone.encode())
 
-    @property
-    def checkpoint_due(self) -> bool:
+    def is_checkpoint_due(self) -> bool:
         return self.time >= self._checkpoint_time
 
     def checkpoint(self, state: "records.State") -> None:
@@ -187,9 +184,7 @@ class Store(StudyFolder):
 
     # Writing.
 
-    @property
-    def busy(self) -> bool:
-        """Whether `work` has anything to do."""
+    def has_work(self) -> bool:
         if not self.is_recording or self.time < self._retry_time:
             return False
         if self._steps or self._due or self._state is not None or (self.card and self.card.is_due):
@@ -278,7 +273,7 @@ class Store(StudyFolder):
         self._retry_time = 0
         if self.card:
             self.card.is_due = True
-        while self.busy:
+        while self.has_work():
             self.work()
 
     def _write(self) -> "Generator[None, None, None]":

@@ -45,7 +45,7 @@ class StudyWriter:
         store = self._store
         store.add_frame(frame)
         self._study.take(found, self._analysis.settled)
-        while store.busy:
+        while store.has_work():
             store.work()
 
     def finish(self, found: list[Any]) -> None:

@@ -92,7 +92,7 @@ def test_each_family_gets_one_example_with_a_second_on_both_sides(tmp_path):
         (FAMILY_EXAMPLE, family, time) for family, time in ((2, 1000), (1, 3000), (3, 7000))
     ]
     assert all(each.start <= each.time - RATE and each.stop > each.time + RATE for each in examples)
-    assert wearer.store.next_family == 4
+    assert wearer.store.next_family() == 4
 
 
 def test_noise_that_makes_a_family_of_every_beat_does_not_fill_the_flash(tmp_path):

@@ -67,26 +67,26 @@ def test_a_download_does_not_cover_what_was_recorded_after_it(wearer):
     store = wearer.store
     store.flush()
     mark_downloaded(store)
-    assert store.downloaded
-    assert not store.may_erase
+    assert store.is_downloaded()
+    assert not store.may_erase()
     wearer.wear(2)
     store.end()
-    assert not store.downloaded
-    assert not store.may_erase
+    assert not store.is_downloaded()
+    assert not store.may_erase()
 
 
 def test_beats_that_are_not_yet_on_flash_protect_a_study_too(flash):
     wearer = Wearer.begin(flash.files())
     wearer.wear(2)
-    assert not wearer.store.may_erase
+    assert not wearer.store.may_erase()
 
 
 def test_a_board_that_was_never_worn_needs_no_download(flash):
     wearer = Wearer.begin(flash.files(), beats=lambda start, _: [Quality(0, LEAD_OFF)] * (start == 0))
     wearer.episode(POOR_SIGNAL)
     wearer.pass_time(600)
-    assert wearer.store.may_erase
-    assert Store(flash.files()).may_erase
+    assert wearer.store.may_erase()
+    assert Store(flash.files()).may_erase()
 
 
 @pytest.mark.parametrize(
@@ -187,7 +187,7 @@ def test_flash_filled_by_someone_else_is_an_error_and_the_counts_wait_until_ther
                 file.write(bytes(4000))
     with pytest.raises(OSError):
         wearer.pass_time(300)
-    assert not wearer.store.busy
+    assert not wearer.store.has_work()
     for name in flash.listdir("/"):
         if name.startswith("hog"):
             flash.remove(name)
@@ -241,15 +241,15 @@ with open(sys.argv[-1] + "/samples", "rb") as signal:
         store.add_beats([Beat(start + 100, second % 3, (), 1 + second % 3)], store.time)
         if second % 10 == 9:
             store.keep_episode(25, start, start - 1440, start + 1440, 1, second % 7)
-        if store.checkpoint_due:
+        if store.is_checkpoint_due():
             store.checkpoint({"counts": bytes(2400)})
-        while store.busy:
+        while store.has_work():
             store.work()
 store.keep_symptom(store.time)
 store.end()
 print(store.status()["card"])
 store.mark_downloaded(revision(store.listing()))
-assert Store(Files("/flash")).may_erase
+assert Store(Files("/flash")).may_erase()
 for folder, on_card in (("flash", False), ("card", True)):
     os.mkdir(sys.argv[-1] + "/" + folder)
     for name, _ in store.listing(on_card):
