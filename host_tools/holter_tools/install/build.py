@@ -60,7 +60,8 @@ class Recipe:
         board = f"boards.{self.board.name}"
         entries = {START: ["run", "create_board"], SELF_TEST: ["room_kb", "try_board", "try_method"], board: ["create"]}
         entries |= {methods.module_name(name): ["Analyser"] for name in self.methods}
-        return link(self._modules(), [START, board, "holter.recorder"], entries, _FACING_OUTWARD)
+        by_user = [] if self.board.is_built_in else [board]
+        return link(self._modules(), [START, board, "holter.recorder"], entries, _FACING_OUTWARD, by_user)
 
     @property
     def _has_ads1x15(self) -> bool:

@@ -18,12 +18,12 @@ COMPAT = "TYPE_CHECKING = False\ndef const(value): return value"
 def linked(tmp_path, monkeypatch):
     """Links modules of the package `app`, and returns their sources and what `app.main.run()` then gives."""
 
-    def run(**modules):
+    def run(by_user=(), **modules):
         texts = {f"app.{name}": text for name, text in modules.items()} | {"app": "", "holter.compat": COMPAT}
         paths = {name: tmp_path / f"{name}.txt" for name in texts}
         for name, text in texts.items():
             paths[name].write_text(textwrap.dedent(text))
-        files = link(paths, ["app.main"], {"app.main": ["run"]}, ("app.outward",)).sources
+        files = link(paths, ["app.main"], {"app.main": ["run"]}, ("app.outward",), by_user).sources
         for name, source in files.items():
             (tmp_path / f"{name}.py").write_text(source)
         monkeypatch.syspath_prepend(tmp_path)
@@ -182,6 +182,51 @@ def test_a_method_is_called_as_a_function_only_where_no_other_can_be_meant(linke
     )
     assert result == (2, (3, 4), (30, 4), (80, 2), 5, 6, [(2, 7), (20, 70)])
     assert files["holter_core0"].count("        global ") == 5  # unique, total, more, and each _private
+
+
+@pytest.mark.parametrize(
+    "child",
+    [
+        "class Child(Base):\n def ask(self): return super(Child, self)._level()",
+        "class Child(Base):\n def ask(self): return Chosen._level(self)",
+        "class Child(Base):\n def ask(self): return type(self)._level(self)",
+        "class Child(Chosen):\n def ask(self): return self._level()",
+        "class Child(Chosen):\n def _hook(self): return 1\n def ask(self): return self.report()",
+    ],
+    ids=["long super", "alias", "type", "inherited through an alias", "overridden through an alias"],
+)
+def test_a_board_file_may_reach_its_methods_in_ways_that_the_firmware_does_not(linked, child):
+    base = """
+    class Base:
+        def __init__(self): self._value = 1
+        def _level(self): return self._value
+        def _hook(self): return 0
+        def report(self): return self._hook()
+    Chosen = Base
+    """
+    _, result = linked(["app.main"], main=f"{textwrap.dedent(base)}{child}\ndef run(): return Child().ask()")
+    assert result == 1
+
+
+def test_a_parameter_inside_a_class_may_be_spelled_as_an_attribute_is(linked):
+    _, result = linked(
+        main="""
+        class Meter:
+            doubled = staticmethod(lambda level: 2 * level)
+            class Reading:
+                def __init__(self, level): self.level = level
+            def read(self, convert=lambda level: level + 1): return convert(self.doubled(self.Reading(level=3).level))
+        def run(): return Meter().read()
+        """
+    )
+    assert result == 7
+
+
+@pytest.mark.parametrize("text", ["card: ", "{"])
+def test_any_text_constant_may_be_used_in_an_f_string(linked, text):
+    files, result = linked(main=f"PREFIX = {text!r}\ndef run(): return f'{{PREFIX}}ready'")
+    assert result == text + "ready"
+    assert compile_module("holter_core0", files["holter_core0"].encode(), "armv6m")
 
 
 def test_a_class_can_still_reach_the_globals_that_its_body_uses(linked):

@@ -1,6 +1,9 @@
 """Turns `thing.method(x)` into `function(thing, x)` where only one method can be meant.
 
 MicroPython looks for a method among the object's fields first, and a search that fails may try every one of them.
+
+The text must show which classes are related. So a base class, or a class whose method is called with an explicit
+`self`, has to go by its own name, and not through a variable.
 """
 
 import ast

@@ -1,9 +1,9 @@
 """What can be told of classes and their objects from the text."""
 
 import ast
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from holter_tools.install.linker.modules import bound_by, walk
+from holter_tools.install.linker.modules import Definition, bound_by, walk
 
 
 def classes_in(nodes: Iterable[ast.AST]) -> list[ast.ClassDef]:
@@ -20,6 +20,11 @@ def members(classes: Iterable[ast.ClassDef]) -> set[str]:
     return {name for statement in statements for name in bound_by(statement)} - declared_global(statements)
 
 
+def mentioned_in(nodes: Sequence[ast.AST]) -> set[str]:
+    """The attributes that they use, or that their classes define."""
+    return members(classes_in(nodes)) | {node.attr for node in attributes_in(nodes)}
+
+
 def declared_global(nodes: Iterable[ast.AST]) -> set[str]:
     return {name for node in nodes if isinstance(node, ast.Global) for name in node.names}
 
@@ -30,17 +35,21 @@ def fields(nodes: Iterable[ast.AST]) -> set[str]:
 
 
 def class_scope(owner: ast.ClassDef) -> list[ast.AST]:
-    """The parts of its body that run as it is defined."""
-    parts: list[ast.AST] = []
-    for member in owner.body:
-        parts += [*member.decorator_list, *member.args.defaults] if isinstance(member, ast.FunctionDef) else [member]
-    return parts
+    """The nodes of its body that run as it is defined."""
+    nodes: list[ast.AST] = [*owner.body]
+    for node in nodes:
+        if isinstance(node, ast.FunctionDef):
+            nodes += [*node.decorator_list, node.args]
+        else:
+            nodes += [node.args] if isinstance(node, ast.Lambda) else ast.iter_child_nodes(node)
+    return nodes
 
 
 def names_in_class_scope(owner: ast.ClassDef) -> list[str]:
     """Each as often as it is defined or used there."""
-    methods = [member.name for member in owner.body if isinstance(member, ast.FunctionDef)]
-    return methods + [node.id for node in walk(class_scope(owner)) if isinstance(node, ast.Name)]
+    nodes = class_scope(owner)
+    defined = [node.name for node in nodes if isinstance(node, Definition)]
+    return defined + [node.id for node in nodes if isinstance(node, ast.Name)]
 
 
 def is_on_self(node: ast.Attribute) -> bool:

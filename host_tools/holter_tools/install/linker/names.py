@@ -19,6 +19,7 @@ from holter_tools.install.linker.classes import (
     is_on_self,
     lineages,
     members,
+    mentioned_in,
     names_in_class_scope,
 )
 from holter_tools.install.linker.hashing import Table, choose
@@ -52,8 +53,7 @@ def own_attributes(statements: Sequence[ast.stmt], facing_outward: Sequence[ast.
     texts = _texts_in(statements)
     starts = tuple(text for text in texts if text.startswith("_") and len(text) > 1)  # as in `"_do_" + verb`
     spelled = {word for text in texts for word in text.split()}
-    outward = members(classes_in(facing_outward)) | {node.attr for node in attributes_in(facing_outward)}
-    known = _WORDS_OF_PYTHON | spelled | {name for name in outward if name[0] != "_"}
+    known = _WORDS_OF_PYTHON | spelled | {name for name in mentioned_in(facing_outward) if name[0] != "_"}
     defined = members(classes_in(statements)) | fields(statements)
     return {name for name in defined - known if not name.startswith(("__", *starts))}
 
@@ -66,12 +66,7 @@ def shorten(files: Collection[ast.FunctionDef], attributes: set[str], global_nam
     of_classes = members(classes)  # they come last, to find the slots that an object's fields have left empty
     order = sorted((attributes | global_names) & counts.keys(), key=lambda it: (it in of_classes, -counts[it], it))
     renamed = choose(order, [*map(_table_of_file, files), *_tables_of(classes, files)], short_names("_", taken))
-    named_members = [member for node in classes for member in node.body if isinstance(member, ast.FunctionDef)]
-    as_attributes = {
-        *attributes_in(files),
-        *named_members,
-        *walk(part for node in classes for part in class_scope(node)),
-    }
+    as_attributes = {*attributes_in(files), *(node for owner in classes for node in class_scope(owner))}
     for node, field in places:
         name = getattr(node, field)
         if name in global_names or node in as_attributes:  # a local variable may be spelled as an attribute is

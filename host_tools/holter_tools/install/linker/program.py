@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from holter_tools.install.linker import calls, names, output
-from holter_tools.install.linker.classes import declared_global
+from holter_tools.install.linker.classes import declared_global, mentioned_in
 from holter_tools.install.linker.modules import Definition, Symbol, bound_by, imported, parse, walk
 from holter_tools.install.linker.output import LOADER
 from holter_tools.install.linker.symbols import Namespace, Rewriter
@@ -31,10 +31,12 @@ def link(
     resident: Sequence[str],
     entries: Mapping[str, Sequence[str]],
     facing_outward: tuple[str, ...] = (),
+    by_user: Sequence[str] = (),
 ) -> Linked:
     """`resident` modules are always loaded. `entries` are imported by name, and give the globals that are listed.
 
     A public attribute stays as it is if a module mentions it whose name starts with one of `facing_outward`.
+    So does a private one if a module `by_user` mentions it, since that may reach a class in ways that cannot be traced.
     """
     trees = {module: parse(path) for module, path in paths.items()}
     taken = {word for tree in trees.values() for word in re.findall(r"\w+", ast.unparse(tree))}
@@ -53,6 +55,7 @@ def link(
 
     outward = [tree for module, tree in trees.items() if module.startswith(facing_outward)]
     own = names.own_attributes([statement for body in bodies.values() for statement in body], outward)
+    own -= mentioned_in([trees[module] for module in by_user])
     _drop_unused(bodies, namespace, own)
     pieces = [file for file in bodies if file.startswith(LOADER)]
     calls.make_direct(bodies, own, namespace.name_for_method)

@@ -75,6 +75,7 @@ class Rewriter(ast.NodeTransformer):
         self._file_of = file_of
         self._bindings = Counter(name for node in namespace.trees[module].body for name in bound_by(node))
         self._scopes: list[tuple[ast.AST, dict[str, Symbol | None]]] = []
+        self._in_f_string = False
 
     def rewrite(self) -> list[ast.stmt]:
         trees = self._namespace.trees
@@ -135,6 +136,13 @@ class Rewriter(ast.NodeTransformer):
             node.asname = self._namespace.name_of(Symbol(self._module, node.asname or node.name))
         return node
 
+    def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.AST:
+        """Constants keep their names here, since MicroPython takes a colon or a brace in a text for the f-string's."""
+        outside, self._in_f_string = self._in_f_string, True
+        self.generic_visit(node)
+        self._in_f_string = outside
+        return node
+
     def visit_Global(self, node: ast.Global) -> ast.AST:
         raise self._refusal("`global`")
 
@@ -173,7 +181,7 @@ class Rewriter(ast.NodeTransformer):
     def _use(self, symbol: Symbol, context: ast.expr_context) -> ast.AST:
         if not symbol.name:
             raise self._refusal(f"the module {symbol.module} as a value")
-        if symbol in self._namespace.constants and isinstance(context, ast.Load):
+        if symbol in self._namespace.constants and isinstance(context, ast.Load) and not self._in_f_string:
             return ast.parse(repr(self._namespace.constants[symbol]), mode="eval").body
         return ast.Name(self._namespace.name_of(symbol), context)
 
