@@ -25,7 +25,7 @@ _HOUR_END = const(2)
 _BATTERY = const(3)
 
 _COUNTS = const(7)  # buffers; the rings of the trends follow them, the longest span first
-_ALWAYS_SAVED = const(8)
+_ALWAYS_SAVED = const(8)  # the counts, and the first of those rings
 _HOUR_S = const(3600)
 _SLACK_S = const(5)  # setting the clock may stretch or trim an hour by this much and leave it whole
 

@@ -138,7 +138,7 @@ class Trends:
         return TrendHour(first * 300 * self._rate, *points)
 
     def lend(self, span: int) -> bytearray:
-        """A ring that stays as it is. It is copied only for its next point, by when most checkpoints are written."""
+        """The ring as it is now, for a checkpoint to read. The span's next point goes into a copy."""
         self._is_lent[span] = True
         return self.rings[span]
 
