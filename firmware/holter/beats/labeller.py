@@ -40,22 +40,22 @@ _BREATH = const(128)  # against S: it is within the swing of a sinus rhythm, and
 # What each beat needs to begin an episode, and to carry one on.
 _RUN_PROOF = const(30)
 _SVT_PROOF = const(-50)
-_RUN_GOES_ON = const(0)
-_RACING_RUN_GOES_ON = const(-90)
+_RUN_GOES_ON = const(-40)
+_RACING_RUN_GOES_ON = const(-130)
 _SAME_RUN_GOES_ON = const(-150)  # with the shape and the interval of the beat before
 _SVT_GOES_ON = const(-60)
 _LOST_FAITH = const(-330)  # on average, in an SVT that keeps its rate
 _ABERRANCY = const(100)  # by so much may V outweigh S in a beat of an SVT
 
 # What counts against each beat of an episode that has yet to begin.
-_UNLEARNED = const(96)  # the normal beat is not known well
+_UNLEARNED = const(150)  # the normal beat is not known well
 _UNBROKEN = const(80)  # it is about on time, as after a change of posture or of conduction
 _CONDUCTED = const(120)  # it is not much early, and has something of the sinus P wave
-_UNHERALDED = const(150)  # the rate is fast, but did not leap, as in exercise
+_UNHERALDED = const(210)  # the rate is fast, but did not leap, as in exercise
 _AFTER_SVT = const(200)  # whose complexes often change
 _PACEMAKER = const(400)  # it may well be a paced beat, or the wearer's own among those
 _CREPT = const(1200)  # the rate did not leap, or it did so from one that was learned in noise
-_CHAOTIC = const(300)  # the rhythm was so uneven already that a few short intervals mean little
+_CHAOTIC = const(360)  # the rhythm was so uneven already that a few short intervals mean little
 
 # Limits in the units of the evidence.
 _ALIKE = const(480)  # a correlation of 0.91
@@ -97,6 +97,9 @@ class Labeller:
             if not noisy and (onset.is_early or (self._after_s and onset.earliness > 0)):
                 s_lead = premature - max(normal, false, ventricular - _ABERRANCY)
             label = self._label(evidence, v_lead, s_lead)
+            if label == SUPRAVENTRICULAR:  # an SVT may begin with it
+                onset.set_pace()
+                self._faith = 0
             if (false > conducted and false > ventricular) or (ventricular > conducted and label != VENTRICULAR):
                 label = UNKNOWN
             beat.label = label
@@ -122,11 +125,7 @@ class Labeller:
         doubt = (self._unrest >> 6) + _UNREMARKABLE * (self._onset.is_on_time() or evidence[LEARNING] > 0)
         if v_lead + _V_OVER_N > doubt:
             return UNKNOWN if self._noisy and v_lead < _CLEAR_LEAD else VENTRICULAR
-        if s_lead + _S_OVER_N <= doubt:
-            return NORMAL
-        self._onset.set_pace()
-        self._faith = 0
-        return SUPRAVENTRICULAR
+        return SUPRAVENTRICULAR if s_lead + _S_OVER_N > doubt else NORMAL
 
     def _keeps_svt_up(self, evidence: Ints, support: int, v_lead: int) -> bool:
         """An SVT does not end at the same rate, though its complexes may change, and in time look normal."""

@@ -38,8 +38,10 @@ class Onset:
         self.has_crept = False  # the rate has gone on rising since its last leap, as it does in exercise
         self._leapt_to = 0
         self.may_be_breathing = False  # it is no earlier than a breath can make a sinus beat
-        self._interval = self._last_but_one = self._last_three = self._step = 0
-        self._pace = 0
+        self._interval = self._interval_before = 0
+        self._step = 0  # by so much the one is shorter than the other
+        self._last_three = 0  # the sum of those and the one before them
+        self._pace = 0  # the usual interval of the latest S beats
         self._in_paroxysm = False
         self._restlessness = 0  # the usual step from one interval to the next, times 16
         self._since_leap = _FADES
@@ -49,8 +51,8 @@ class Onset:
         """Takes each beat's brief evidence."""
         prematurity, paroxysm, interval = evidence[BEFORE], evidence[PAROXYSM], evidence[INTERVAL]
         step = self._step = self._interval - interval
-        self._last_three = interval + self._interval + self._last_but_one
-        self._last_but_one, self._interval = self._interval, interval
+        self._last_three = interval + self._interval + self._interval_before
+        self._interval_before, self._interval = self._interval, interval
         self._restlessness += (abs(step) if -_WILD < step < _WILD else _WILD) - (self._restlessness >> 4)
         if noisy or not evidence[P_COHERENCE]:  # what went before a new normal shape may not have been beats
             self._misled = _CONFIRMING
