@@ -45,6 +45,20 @@ def test_brushing_ones_teeth_is_no_episode(hertz, seed):
     assert claims_of(from_signal(Recording.from_millivolts(ecg, RATE), Settings()).marks, RATE, len(ecg)) == []
 
 
+@pytest.mark.parametrize(("mv", "is_vf"), [(0.1, False), (0.6, True)])
+def test_a_wave_that_replaces_the_beats_is_vf_unless_it_is_as_small_as_the_atrias(mv, is_vf):
+    ecg = Patient().sinus(30).asystole(20).millivolts()
+    seconds = np.arange(len(ecg)) / RATE
+    ecg += mv * np.sin(2 * np.pi * 5 * seconds + np.sin(2 * seconds)) * (seconds > 30)
+    assert bool(from_signal(Recording.from_millivolts(ecg, RATE), Settings()).vf_alarms) == is_vf
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("mv", [0.6, 1.5])
+def test_motion_that_begins_as_the_beats_shrink_is_no_vf(mv, seed):
+    assert "vf" not in names(Patient(seed, gain=1.5).sinus(30).noise(30, "motion", mv, over=True).sinus(45, gain=0.5))
+
+
 @pytest.mark.parametrize("seed", [1, 2, 3])
 @pytest.mark.parametrize("seconds", [20, 120])
 def test_a_rising_rate_is_neither_s_nor_svt(seconds, seed):

@@ -23,7 +23,6 @@ _MOST_SKIPPED = const(40)
 _SWITCH = ((10, 270, 700), (-100, 200, 750))
 _SHORT_S = const(70)  # a recording that ends so soon is judged as a whole
 _LEAST_S = const(9)
-_IN_SHORT = const(20)  # the log-odds that are enough for that
 
 # Slots of the measures
 _MEAN = const(0)
@@ -158,7 +157,7 @@ class AfDetector:
         self._first = (0, 0, 0)
         self._timed = self._timed_samples = 0  # the known intervals so far, and their sum
         self._last_beat = 0
-        self._odds = self._weight = 0  # sums for a short recording
+        self._odds = 0  # for a short recording: the sum of the judgements, in which a fuller window counts for more
 
     def add(self, beat: Beat) -> None:
         if beat.rr_ms and self._judged:
@@ -181,7 +180,7 @@ class AfDetector:
         seconds = self._reporter.now // self._rate
         if window.count >= _FEWEST and _LEAST_S <= seconds <= _SHORT_S and switch.since is None:
             self._weigh()
-            if self._odds > _IN_SHORT * self._weight >> 8:
+            if self._odds > 0:
                 self._report(self._first)
 
     def _mark(self) -> tuple[int, int, int]:
@@ -192,7 +191,6 @@ class AfDetector:
         odds = log_odds(weights.AF, self._window.measure())
         if self._reporter.now <= _SHORT_S * self._rate:
             self._odds += odds * count * count >> 8
-            self._weight += count * count
         return odds
 
     def _judge(self) -> None:

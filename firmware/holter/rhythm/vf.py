@@ -7,25 +7,23 @@ from holter.rhythm import events as kinds
 from holter.rhythm import weights
 from holter.rhythm.events import ONGOING, Event
 from holter.rhythm.switch import Switch
-from holter.rhythm.waveform import Waveform
+from holter.rhythm.waveform import SIZE_OVER_USUAL, Waveform
 from holter.samples import FRAMES_PER_SECOND, to_ms
 
 _WINDOW_S = const(4)
-_SWITCH = ((-64, 260, 450), (-170, 400, 2400))
+_SWITCH = ((-80, 360, 350), (-130, 400, 2900))
 _FAR_FROM_IT = const(-400)  # one more second hardly ever makes such a window look like fibrillation
 _UNCLEAR = const(-200)  # the most that a window without beats counts against an episode: resuscitation hides the wave
-_IN_A_RUN = const(30)  # what counts against an onset while complexes can be told apart
-_CALM = const(-200)  # a window below this shows no wave
-_OVER_BEATS = const(540)  # what counts against a wave beneath which the beats went on, as when the wearer shakes
-_FADING = const(27)  # so much less for each second since the last of them
-_SHORTEST_BENEATH_MS = const(450)  # a faster rhythm may itself be what looks like a wave
+_FAINT = const(-128)  # a quarter of the beats' size. VF begins coarse, unlike atrial waves or a blocked amplifier.
+_CALM = const(-150)  # a window below this shows no wave
 _LONGEST_LEAD_IN_S = const(20)  # from the start of an episode to the first window that counted towards it
 _CERTAINLY_NOT = const(-1000)
+_SOME_ORDER = const(2)  # no episode begins with so much
 _MOST_ORDERLY = const(4)
 _SHORTEST_ORDERLY_MS = const(300)
 _SHORTEST_RUN_MS = const(270)
 _LULL_S = const(3)
-_LONGEST_BLIND_S = const(15)  # after this long without a signal, an episode begins to end
+_LONGEST_BLIND_S = const(13)  # after this long without a signal, an episode begins to end
 
 
 class VfDetector:
@@ -47,7 +45,6 @@ class VfDetector:
         self._in_order_at = 0  # the latest beat that ended a row of conducted ones
         self._last_beat = 0
         self._calm_at = start  # the end of the latest window that showed no wave
-        self._beneath_at = 0  # the latest slow beat in such a row that came while there was a wave
         self._run_at = 0  # the latest V beat that was slower than flutter
 
     def note_beat(self, beat: Beat) -> None:
@@ -63,8 +60,6 @@ class VfDetector:
         self._orderly_at = beat.time
         if self._orderly == _MOST_ORDERLY:
             self._in_order_at = beat.time
-            if interval_ms > _SHORTEST_BENEATH_MS and beat.time > self._calm_at + _WINDOW_S // 2 * self._rate:
-                self._beneath_at = beat.time
 
     def feed(self, frame: Ints, settled: int) -> Event | None:
         """Returns an onset or an end, placed at `settled` in the stream of beats."""
@@ -105,9 +100,11 @@ class VfDetector:
     def _judge(self, lately: int) -> int:
         """A stray wave that passes for a beat may put off an onset, but must not end an episode."""
         switch = self._switch
-        orderly = self._orderly >= (_MOST_ORDERLY if switch.on else 1) and self._orderly_at > lately
+        orderly = self._orderly >= (_MOST_ORDERLY if switch.on else _SOME_ORDER) and self._orderly_at > lately
         measures = self._waveform.measure()
-        odds = _CERTAINLY_NOT if measures is None else log_odds(weights.VF, measures)
+        odds = _CERTAINLY_NOT
+        if measures is not None and (switch.on or measures[SIZE_OVER_USUAL] > _FAINT):
+            odds = log_odds(weights.VF, measures)
         if odds > 0 and not orderly:
             self.suspected_at = self._time - _WINDOW_S // 2 * self._rate
         elif odds < _CALM:
@@ -115,8 +112,4 @@ class VfDetector:
         if switch.on:
             return odds if orderly or measures is None or self._run_at > lately else max(odds, _UNCLEAR)
         self._may_rest = odds < _FAR_FROM_IT and not switch.doubt
-        if orderly:
-            return _CERTAINLY_NOT
-        if self._beneath_at > self._calm_at:
-            odds -= max(0, _OVER_BEATS - _FADING * ((self._time - self._beneath_at) // self._rate))
-        return odds - _IN_A_RUN * (self._run_at > lately)
+        return _CERTAINLY_NOT if orderly else odds

@@ -7,6 +7,7 @@ noise it keeps to a narrow band of frequencies. The measures are of those two th
 from holter.beats.logarithm import log
 from holter.beats.network import SCRATCH
 from holter.compat import Ints, const, micropython, ptr16, ptr32, shorts, words
+from holter.rhythm.strokes import STROKE_MEASURES, Strokes
 
 _RATE = const(60)  # of the filtered signal
 _PER_FRAME = const(15)
@@ -21,6 +22,7 @@ _MISSING = const(0x3000)
 
 _SMALLEST = const(224)  # 0.035 mV on average, in the filter's steps. Anything less is asystole.
 _SPIKIEST = const(132)  # samples at rest in the slope: beyond this the other measures are not worth their cycles
+_SPIKY = const(105)  # beyond this there are probably beats, though fast or wide ones
 
 # Slots of the state, after the last eight samples
 _SUM = const(8)
@@ -44,7 +46,8 @@ _SET = const(8)
 _CORRELATIONS = const(24)
 _HISS = const(40)
 _SWAY = const(41)
-_MEASURES = const(42)
+_STROKES = const(42)
+SIZE_OVER_USUAL = const(43)  # one of those: the logarithm of the peaks over the size that they had among beats
 
 
 @micropython.viper
@@ -177,17 +180,23 @@ class Waveform:
         self._work = SCRATCH
         self._state = words(_SLOW_BASELINE + 1)
         self._sums = words(_SET)
-        self._measures = shorts(_MEASURES)
+        self._measures = shorts(_STROKES + STROKE_MEASURES)
+        self._strokes = Strokes()
 
     def add(self, frame: Ints) -> int:
         """Returns how many of the frame's samples were missing."""
-        return _decimate(frame, self._step, self._ring, self._state)
+        missing = _decimate(frame, self._step, self._ring, self._state)
+        self._strokes.add(self._ring, self._state[_END])
+        return missing
 
     def measure(self) -> Ints | None:
         """None if the window is plainly no fibrillation: too spiky, too small, or mostly hum."""
         measures = self._measures
         self._describe(1)
-        if measures[_SET + _AT_REST] > _SPIKIEST:
+        at_rest = measures[_SET + _AT_REST]
+        if at_rest > _SPIKY:
+            self._strokes.learn(3 if at_rest > _SPIKIEST else 5)
+        if at_rest > _SPIKIEST:
             return None
         self._correlations(_CORRELATIONS, (2, 4, 6, 8, 11, 14))
         self._describe(2)
@@ -200,6 +209,7 @@ class Waveform:
         measures[_MEAN] = log(mean)
         measures[_HISS] = log(self._state[_ROUGHNESS]) - log(mean)
         measures[_SWAY] = log(self._state[_WANDER]) - log(mean)
+        self._strokes.measure(measures, _STROKES)
         return measures
 
     def _describe(self, order: int) -> int:

@@ -24,9 +24,9 @@ from holter_tools.research.training.windows import Windows
 DATABASES = ("afdb", "mitdb", "qtdb")  # whose intervals are taught alone. svdb has AF that is not marked.
 RECIPE = Recipe(hidden=(16,), steps=12_000, input_noise=0.15, input_dropout=0.0, decay=0.05)
 _KIND_WEIGHTS = {"plain": 1, "varied": 0.5, "recomposed": 0.2, "healthy": 0.5, "no heart": 0.5}
-_STRIP_WEIGHT = 12  # of a window of a short strip, which is another person each time
-_NORMAL_STRIP_WEIGHT = 24  # most wearers are healthy
-_ALONE_WEIGHT = 800  # of a whole record's intervals
+_STRIP_WEIGHT = 36  # of a window of a short strip, which is another person each time
+_NORMAL_STRIP_WEIGHT = 72  # most wearers are healthy
+_ALONE_WEIGHT = 2400  # of a whole record's intervals
 _LABELS = {"V": VENTRICULAR, "F": VENTRICULAR, "Q": UNKNOWN}
 _STRETCH_BEATS = 300
 _STRETCHES = 30

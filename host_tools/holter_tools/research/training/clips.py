@@ -70,7 +70,7 @@ def _variations(data: Path, name: str, whole: Ecg, random: Generator, thinning: 
     elif database == "cudb":
         onsets = np.flatnonzero(np.diff((whole.known == Known.VF).astype(int)) > 0)
         for _ in times(_VF_CLIPS):  # how an episode begins decides how soon it is alarmed
-            start = max(0, int(random.choice(onsets[:3]) + random.uniform(-35, 5) * RATE))
+            start = int(np.clip(random.choice(onsets[:3]) + random.uniform(-35, 5) * RATE, 0, len(whole.known) - RATE))
             yield "varied", whole.cut(start, start + 60 * RATE)
     elif database == "cinc2015":
         for _ in times(_RUN_CLIPS if np.isin(whole.known, [Known.RUN, Known.VF]).any() else 0):

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from holter.samples import ZERO
 from holter_tools.research.training import af, inputs, vf
 from holter_tools.research.training.clips import Clip
 from holter_tools.research.training.corpus import RATE, Ecg, Known
@@ -14,22 +15,16 @@ from holter_tools.research.training.harvest import harvest
 PATH = Path(__file__).with_name("fingerprints.json")
 _SECONDS = 120
 
+# These stand in for the classifier's judgement, in its order, and give some S beats and changing odds of AF.
+_MEAN_ODDS = np.array([0, -1, -1, -9, -4, -4, -9, -9, 0])
+_ODDS_SWING = np.array([0, 1, 0.3, 0, -1, -1, 0, 0, 1])
+
 
 def fingerprints() -> dict[str, dict[str, int]]:
     """No table has a part in them: the detector is led by the signal's own beats."""
     clip = _probe()
     peaks, beats = harvest(clip, None)
-    odds = np.tile(np.arange(len(beats.plain))[:, None] % 7 - 3.0, 9) * [0, 1, 0.3, 0, -1, -1, 0, 0, 1] - [
-        0,
-        1,
-        1,
-        9,
-        4,
-        4,
-        9,
-        9,
-        0,
-    ]
+    odds = _MEAN_ODDS + _ODDS_SWING * (np.arange(len(beats.plain))[:, None] % 7 - 3)
     examples = {
         "PEAK": peaks.inputs,
         "BEAT": beats.full,
@@ -61,4 +56,4 @@ def _probe() -> Clip:
     levels += (time > beats[-1] + RATE) * (4 * np.abs((time + time**2 // 9000 % 40) % 80 - 40) - 80)
     truth = Ecg.unannotated(np.zeros(len(time)), Known.ALL, 0)
     truth = Ecg(truth.millivolts, beats, np.where(wide, "V", "N"), truth.known, truth.af)
-    return Clip("plain", RATE, 60, (levels + 2048).astype(np.int16), truth)
+    return Clip("plain", RATE, 60, (ZERO + levels).astype(np.int16), truth)

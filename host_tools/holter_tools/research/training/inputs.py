@@ -63,7 +63,12 @@ WAVEFORM = [
     ),
     *(f"slope_correlation_{lag}" for lag in (2, 4, 6, 8, 11, 14)),
     *(f"level_correlation_{lag}" for lag in (3, 5, 7, 9, 11, 13, 15, 18, 21, 25)),
-    *_names("", "hiss sway"),
+    *_names("", "hiss sway knows_usual_peaks"),
+    *(
+        name
+        for order in range(5)
+        for name in _names(f"order_{order}_", "peak_over_usual high_peak median_peak low_peak low_mean mean")
+    ),
 ]
 
 INTERVALS = [

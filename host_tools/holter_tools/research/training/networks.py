@@ -1,5 +1,6 @@
 """Gathers the examples for all the firmware's networks, and fits them."""
 
+import inspect
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
@@ -7,11 +8,12 @@ from pathlib import Path
 from types import ModuleType
 from typing import TypeVar
 
-import holter
 from holter.beats import weights as beat_weights
+from holter.rhythm import af as af_detector
+from holter.rhythm import strokes, waveform
 from holter.rhythm import weights as rhythm_weights
 from holter_tools.parallel import in_processes
-from holter_tools.research.training import af, beats, context, corpus, vf, windows
+from holter_tools.research.training import af, beats, context, corpus, onsets, vf, windows
 from holter_tools.research.training.cache import cached
 from holter_tools.research.training.perceptron import Table
 from holter_tools.research.training.windows import Windows
@@ -21,6 +23,7 @@ PARTS: dict[str, tuple[ModuleType, tuple[str, ...]]] = {
     "rhythm": (rhythm_weights, ("AF", "VF")),
 }
 _Examples = TypeVar("_Examples")
+_Gatherer = Callable[[Path, int, str], Windows]
 
 
 @dataclass
@@ -37,18 +40,17 @@ def check_present(data: Path) -> None:
 
 
 def gather(data: Path, seed: int, cache: Path | None = None, jobs: int | None = None) -> Course:
-    def each(examples_of: Callable[[Path, int, str], Windows], names: list[str], *modules: str) -> dict[str, Windows]:
+    def each(examples_of: _Gatherer, names: list[str], *modules: ModuleType) -> dict[str, Windows]:
         def make() -> dict[str, Windows]:
             return dict(zip(names, in_processes(partial(examples_of, data, seed), names, jobs=jobs), strict=True))
 
-        firmware, own = modules
-        sources = [Path(holter.__file__).parent / "rhythm" / firmware, Path(__file__).with_name(own), *beats.GATHERERS]
-        return cached(cache, Path(own).stem, sources, (names, seed), make)
+        sources = [*(Path(inspect.getfile(module)) for module in modules), *beats.GATHERERS]
+        return cached(cache, sources[0].stem, sources, (names, seed), make)
 
     return Course(
         beats.gather_lessons(data, seed, cache, jobs),
-        each(af.examples_of_intervals, corpus.records(data, *af.DATABASES), "af.py", "af.py"),
-        each(vf.examples_of, vf.COMPUTED + corpus.records(data, *vf.DATABASES), "waveform.py", "vf.py"),
+        each(af.examples_of_intervals, corpus.records(data, *af.DATABASES), af, af_detector),
+        each(vf.examples_of, vf.COMPUTED + corpus.records(data, *vf.DATABASES), vf, onsets, waveform, strokes),
     )
 
 

@@ -10,6 +10,7 @@ from holter.beats import evidence, weights
 from holter.beats.analyser import Analyser
 from holter.beats.classifier import Classifier
 from holter.beats.network import ODDS_UNIT, OUTPUT_BIAS
+from holter.rhythm import waveform
 from holter.rhythm import weights as rhythm_weights
 from holter_tools.cli import main
 from holter_tools.research.evaluation.record_sets import RECORD_SETS
@@ -72,6 +73,10 @@ def test_the_labeller_reads_the_inputs_that_it_means_to():
     for name in ("learning", "paced", "from_standard", "p_coherence"):
         assert inputs.PLAIN_BEAT[getattr(evidence, name.upper())] == name
     assert inputs.PLAIN_BEAT[evidence.NEXT_KNOWN] == "next_is_known"
+
+
+def test_the_vf_detector_reads_the_input_that_it_means_to():
+    assert inputs.WAVEFORM[waveform.SIZE_OVER_USUAL] == "order_0_peak_over_usual"
 
 
 def test_each_input_is_what_it_was_when_the_tables_were_trained():
