@@ -59,7 +59,7 @@ def false(score, *kinds):
 @pytest.mark.parametrize(
     "floors",
     [
-        {"qrs": (99.9, 99.9), "v": (96.5, 96.3), "s": (55.5, 71), "couplets": (90, 89), "af": (95.5, 95)},
+        {"qrs": (99.9, 99.9), "v": (96.5, 96.3), "s": (55.5, 73), "couplets": (90, 89), "af": (96, 95)},
         pytest.param({"v": (97.7, 95.2)}, marks=short_of("V beats that are doubted become Q")),
         pytest.param({"af": (98, 84)}, marks=short_of("AF needs more evidence to begin")),
     ],
@@ -94,11 +94,10 @@ def test_beats_are_found_in_noise_and_it_gives_no_finding(score, floors):
 @pytest.mark.parametrize(
     ("vf", "prompt"),
     [
-        ((69, 91), 19),
-        pytest.param((74, 91.5), 20, marks=short_of("the detector is taught to doubt shaking")),
+        ((79, 94), 20),
         pytest.param((80, 89), 22, marks=short_of("the detector is taught to doubt motion")),
     ],
-    ids=["now", "best", "released"],
+    ids=["now", "released"],
 )
 def test_vf_is_found_and_soon_alarmed(score, vf, prompt):
     cudb = score("cudb", "cu-even")
