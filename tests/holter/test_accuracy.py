@@ -200,6 +200,10 @@ def test_v_beats_are_found_however_they_were_recorded(score, options, records, v
     assert fallen(score("mitdb", records, **options), v=v) == {}
 
 
-@now_and_released({"af": (93.5, 98)}, {"af": (95, 95)}, "AF needs more evidence to begin")
+@pytest.mark.parametrize(
+    "floors",
+    [{"af": (95.3, 97.5)}, pytest.param({"af": (93.5, 98)}, marks=short_of("97.6 % of the time in AF is right"))],
+    ids=["now", "best"],
+)
 def test_af_is_found_from_intervals_alone(score, floors):
     assert fallen(score("afdb", "04043 04908 05121 08219"), **floors) == {}

@@ -6,6 +6,7 @@ than a QRS complex. So under shaking the higher differences keep their peaks, as
 
 from holter.beats.averages import clamp
 from holter.beats.logarithm import log
+from holter.beats.network import SCRATCH
 from holter.compat import Ints, const, micropython, ptr16, shorts
 
 _RING_MASK = const(255)  # these three repeat holter.rhythm.waveform, for the kernels
@@ -64,14 +65,13 @@ def _ranked(sizes: ptr16, first: int, rank: int) -> int:
 
 class Strokes:
     def __init__(self) -> None:
-        self._work = shorts(_SPAN)
         self._sizes = shorts(2 * _MEANS)
         self._frame = 0
         self._usual = shorts(_ORDERS)  # the logarithms of the highest peaks while there were beats; 0 until then
 
     def add(self, ring: Ints, end: int) -> None:
         self._frame = (self._frame + 1) % _FRAMES
-        _note(ring, end, self._work, self._sizes, self._frame)
+        _note(ring, end, SCRATCH, self._sizes, self._frame)
 
     def learn(self, shift: int) -> None:
         """Takes the present window for one of the wearer's beats, and moves one part in 2 ** `shift` towards it."""

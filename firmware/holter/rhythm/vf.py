@@ -11,7 +11,7 @@ from holter.rhythm.waveform import SIZE_OVER_USUAL, Waveform
 from holter.samples import FRAMES_PER_SECOND, to_ms
 
 _WINDOW_S = const(4)
-_SWITCH = ((-80, 360, 350), (-130, 400, 2900))
+_SWITCH = ((-80, 360, 350), (-130, 490, 2900))
 _FAR_FROM_IT = const(-400)  # one more second hardly ever makes such a window look like fibrillation
 _UNCLEAR = const(-200)  # the most that a window without beats counts against an episode: resuscitation hides the wave
 _FAINT = const(-128)  # a quarter of the beats' size. VF begins coarse, unlike atrial waves or a blocked amplifier.
@@ -23,7 +23,7 @@ _MOST_ORDERLY = const(4)
 _SHORTEST_ORDERLY_MS = const(300)
 _SHORTEST_RUN_MS = const(270)
 _LULL_S = const(3)
-_LONGEST_BLIND_S = const(13)  # after this long without a signal, an episode begins to end
+_LONGEST_BLIND_S = const(15)  # after this long without a signal, an episode begins to end
 
 
 class VfDetector:
