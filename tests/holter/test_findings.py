@@ -46,11 +46,27 @@ def test_brushing_ones_teeth_is_no_episode(hertz, seed):
 
 
 @pytest.mark.parametrize(("mv", "is_vf"), [(0.1, False), (0.6, True)])
-def test_a_wave_that_replaces_the_beats_is_vf_unless_it_is_as_small_as_the_atrias(mv, is_vf):
+def test_a_wave_as_small_as_the_atrias_is_not_taken_for_vf_at_once(mv, is_vf):
     ecg = Patient().sinus(30).asystole(20).millivolts()
     seconds = np.arange(len(ecg)) / RATE
     ecg += mv * np.sin(2 * np.pi * 5 * seconds + np.sin(2 * seconds)) * (seconds > 30)
-    assert bool(from_signal(Recording.from_millivolts(ecg, RATE), Settings()).vf_alarms) == is_vf
+    alarms = from_signal(Recording.from_millivolts(ecg, RATE), Settings()).vf_alarms
+    assert any(raised < 42 * RATE for raised, _ in alarms) == is_vf
+
+
+@pytest.mark.parametrize(
+    "patient",
+    [
+        Patient(1).sinus(30).flat(60).sinus(10).vf(40),
+        Patient(1).sinus(30).noise(30, "rails", 5).sinus(3).vf(40, 0.4),
+        Patient(1, gain=3).sinus(30).lead_off(20).sinus(6, gain=0.5).vf(40),
+        Patient(2, gain=0.3).sinus(30).lead_off(10).sinus(6, gain=2).vf(40),
+        Patient(1, gain=2).sinus(30).set(gain=1).vf(40, 0.25),
+    ],
+    ids=["a flat line", "rails", "larger beats", "smaller beats", "it is faint"],
+)
+def test_vf_is_alarmed_whatever_went_before(patient):
+    assert "vf" in names(patient)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])

@@ -16,14 +16,14 @@ _PER_FRAME = const(15)
 _ORDERS = const(5)  # the signal, and four differences
 _FRAMES = const(16)  # in a window
 _SPAN = const(19)  # the samples that a frame's fourth difference needs
-_MEANS = const(80)  # where those begin among the sizes, after the peaks of each order in each frame
+_MEANS = const(80)  # the sizes are the peak of each order in each frame, and from here on the means
 
 # Ranks among the frames of a window, from the least.
 _HIGH = const(13)  # a frame with a beat in it, at any rate above 45
 _MEDIAN = const(8)
 _LOW = const(2)
 
-_GREATEST_STEP = const(12)  # of a usual peak, towards one window's: an eighth
+_GREATEST_STEP = const(12)  # 14 %: the most that one window moves a usual peak
 STROKE_MEASURES = const(31)
 
 
@@ -72,6 +72,9 @@ class Strokes:
     def add(self, ring: Ints, end: int) -> None:
         self._frame = (self._frame + 1) % _FRAMES
         _note(ring, end, SCRATCH, self._sizes, self._frame)
+
+    def forget(self) -> None:
+        self._usual = shorts(_ORDERS)
 
     def learn(self, shift: int) -> None:
         """Takes the present window for one of the wearer's beats, and moves one part in 2 ** `shift` towards it."""

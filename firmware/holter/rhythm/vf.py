@@ -15,6 +15,7 @@ _SWITCH = ((-80, 360, 350), (-130, 490, 2900))
 _FAR_FROM_IT = const(-400)  # one more second hardly ever makes such a window look like fibrillation
 _UNCLEAR = const(-200)  # the most that a window without beats counts against an episode: resuscitation hides the wave
 _FAINT = const(-128)  # a quarter of the beats' size. VF begins coarse, unlike atrial waves or a blocked amplifier.
+_LONGEST_FAINT_S = const(15)  # a faint wave that lasts longer is judged after all, lest it raise no alarm
 _CALM = const(-150)  # a window below this shows no wave
 _LONGEST_LEAD_IN_S = const(20)  # from the start of an episode to the first window that counted towards it
 _CERTAINLY_NOT = const(-1000)
@@ -23,6 +24,7 @@ _MOST_ORDERLY = const(4)
 _SHORTEST_ORDERLY_MS = const(300)
 _SHORTEST_RUN_MS = const(270)
 _LULL_S = const(3)
+_MOVED_S = const(8)  # without a signal. The electrodes may then be elsewhere, and the beats of another size.
 _LONGEST_BLIND_S = const(15)  # after this long without a signal, an episode begins to end
 
 
@@ -45,6 +47,7 @@ class VfDetector:
         self._in_order_at = 0  # the latest beat that ended a row of conducted ones
         self._last_beat = 0
         self._calm_at = start  # the end of the latest window that showed no wave
+        self._faint_since = start
         self._run_at = 0  # the latest V beat that was slower than flutter
 
     def note_beat(self, beat: Beat) -> None:
@@ -79,6 +82,8 @@ class VfDetector:
             self._unseen_s -= 1
             self._calm_at = self._time
             self._blind_s += 1
+            if self._blind_s == _MOVED_S:
+                self._waveform.strokes.forget()
             if switch.on:
                 if self._blind_s < _LONGEST_BLIND_S:
                     return None
@@ -101,10 +106,8 @@ class VfDetector:
         """A stray wave that passes for a beat may put off an onset, but must not end an episode."""
         switch = self._switch
         orderly = self._orderly >= (_MOST_ORDERLY if switch.on else _SOME_ORDER) and self._orderly_at > lately
-        measures = self._waveform.measure()
-        odds = _CERTAINLY_NOT
-        if measures is not None and (switch.on or measures[SIZE_OVER_USUAL] > _FAINT):
-            odds = log_odds(weights.VF, measures)
+        measures = self._waveform.measure(among_beats=self._in_order_at > max(lately, 0))
+        odds = self._odds_of(measures)
         if odds > 0 and not orderly:
             self.suspected_at = self._time - _WINDOW_S // 2 * self._rate
         elif odds < _CALM:
@@ -113,3 +116,10 @@ class VfDetector:
             return odds if orderly or measures is None or self._run_at > lately else max(odds, _UNCLEAR)
         self._may_rest = odds < _FAR_FROM_IT and not switch.doubt
         return _CERTAINLY_NOT if orderly else odds
+
+    def _odds_of(self, measures: "Ints | None") -> int:
+        if measures is None or self._switch.on or measures[SIZE_OVER_USUAL] > _FAINT:
+            self._faint_since = self._time
+        elif self._time - self._faint_since < _LONGEST_FAINT_S * self._rate:
+            return _CERTAINLY_NOT
+        return _CERTAINLY_NOT if measures is None else log_odds(weights.VF, measures)

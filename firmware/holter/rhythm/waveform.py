@@ -23,6 +23,8 @@ _MISSING = const(0x3000)
 _SMALLEST = const(224)  # 0.035 mV on average, in the filter's steps. Anything less is asystole.
 _SPIKIEST = const(132)  # samples at rest in the slope: beyond this the other measures are not worth their cycles
 _SPIKY = const(105)  # beyond this there are probably beats, though fast or wide ones
+_QUICKLY = const(3)  # shifts, for learning the size of those
+_SLOWLY = const(5)
 
 # Slots of the state, after the last eight samples
 _SUM = const(8)
@@ -181,21 +183,24 @@ class Waveform:
         self._state = words(_SLOW_BASELINE + 1)
         self._sums = words(_SET)
         self._measures = shorts(_STROKES + STROKE_MEASURES)
-        self._strokes = Strokes()
+        self.strokes = Strokes()
 
     def add(self, frame: Ints) -> int:
         """Returns how many of the frame's samples were missing."""
         missing = _decimate(frame, self._step, self._ring, self._state)
-        self._strokes.add(self._ring, self._state[_END])
+        self.strokes.add(self._ring, self._state[_END])
         return missing
 
-    def measure(self) -> Ints | None:
-        """None if the window is plainly no fibrillation: too spiky, too small, or mostly hum."""
+    def measure(self, among_beats: bool = True) -> Ints | None:
+        """None if the window is plainly no fibrillation: too spiky, too small, or mostly hum.
+
+        A spiky one among beats teaches `strokes` their size. Without beats it may be taps, P waves or a flat line.
+        """
         measures = self._measures
         self._describe(1)
         at_rest = measures[_SET + _AT_REST]
-        if at_rest > _SPIKY:
-            self._strokes.learn(3 if at_rest > _SPIKIEST else 5)
+        if among_beats and at_rest > _SPIKY:
+            self.strokes.learn(_QUICKLY if at_rest > _SPIKIEST else _SLOWLY)
         if at_rest > _SPIKIEST:
             return None
         self._correlations(_CORRELATIONS, (2, 4, 6, 8, 11, 14))
@@ -209,7 +214,7 @@ class Waveform:
         measures[_MEAN] = log(mean)
         measures[_HISS] = log(self._state[_ROUGHNESS]) - log(mean)
         measures[_SWAY] = log(self._state[_WANDER]) - log(mean)
-        self._strokes.measure(measures, _STROKES)
+        self.strokes.measure(measures, _STROKES)
         return measures
 
     def _describe(self, order: int) -> int:
