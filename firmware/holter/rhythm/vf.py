@@ -106,7 +106,7 @@ class VfDetector:
         """A stray wave that passes for a beat may put off an onset, but must not end an episode."""
         switch = self._switch
         orderly = self._orderly >= (_MOST_ORDERLY if switch.on else _SOME_ORDER) and self._orderly_at > lately
-        measures = self._waveform.measure(among_beats=self._in_order_at > max(lately, 0))
+        measures = self._waveform.measure(among_beats=self._orderly_at > max(lately, 0))
         odds = self._odds_of(measures)
         if odds > 0 and not orderly:
             self.suspected_at = self._time - _WINDOW_S // 2 * self._rate
