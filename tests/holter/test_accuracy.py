@@ -96,10 +96,11 @@ def test_beats_are_found_in_noise_and_it_gives_no_finding(score, floors):
     [
         ((74, 86), 19),
         pytest.param((69, 91), 19, marks=short_of("86.7 % of the time in VF is right")),
+        pytest.param((74, 91.5), 20, marks=short_of("the detector is taught to doubt shaking")),
         pytest.param((79, 94), 20, marks=short_of("the size of the beats is learned only from conducted ones")),
         pytest.param((80, 89), 22, marks=short_of("the detector is taught to doubt motion")),
     ],
-    ids=["now", "predictivity", "best", "released"],
+    ids=["now", "predictivity", "earlier", "best", "released"],
 )
 def test_vf_is_found_and_soon_alarmed(score, vf, prompt):
     cudb = score("cudb", "cu-even")

@@ -265,7 +265,9 @@ def test_a_fault_in_one_part_is_logged_and_analysis_goes_on(part, calm_beats, tm
         if part == "display":
             patch.setattr(bench.circuit.i2c, "broken", True)
         else:
-            patch.setattr(getattr(recorder, part), {"storage": "work", "link": "has_input"}.get(part, "step"), fail)
+            if part == "link":
+                patch.setattr(recorder.link, "has_input", lambda: True)  # an idle link is not stepped
+            patch.setattr(getattr(recorder, part), "work" if part == "storage" else "step", fail)
         bench.press([Press(6, "symptom")])
         bench.run(10)
     study = finished(bench, tmp_path)
