@@ -1,10 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 IMAGE ?= $(HOLTER_PICO_IMAGE)
+W_IMAGE ?= $(HOLTER_PICO_W_IMAGE)
 
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
-EMULATOR := $(VENV)/installed-dev $(if $(IMAGE),$(VENV)/installed-emulator)
+EMULATOR := $(VENV)/installed-dev $(if $(IMAGE)$(W_IMAGE),$(VENV)/installed-emulator)
 MYPY_FOR = MYPYPATH=build/stubs/$(1) $(BIN)/mypy --config-file boards/mypy.ini --custom-typeshed-dir build/stubs/$(1)
 
 .PHONY: demo test lint flash emulate cycles soak
@@ -29,9 +30,9 @@ lint: $(VENV)/installed-dev build/stubs/rp2 build/stubs/esp32
 flash: $(VENV)/installed
 	$(BIN)/holter flash $(if $(BOARD),--board $(BOARD)) $(OPTIONS)
 
-# Prove the firmware on an emulated Pico: make emulate IMAGE=RPI_PICO.uf2
+# Prove the firmware on an emulated Pico and Pico W: make emulate IMAGE=RPI_PICO.uf2 W_IMAGE=RPI_PICO_W.uf2
 emulate: $(EMULATOR)
-	HOLTER_PICO_IMAGE=$(IMAGE) $(BIN)/pytest emulator --numprocesses 2 --dist loadfile
+	HOLTER_PICO_IMAGE=$(IMAGE) HOLTER_PICO_W_IMAGE=$(W_IMAGE) $(BIN)/pytest emulator --numprocesses 2 --dist loadfile
 
 # Measure its cycles, heap and time awake there: make cycles IMAGE=RPI_PICO.uf2 OPTIONS="--adc max30003"
 cycles: $(EMULATOR)

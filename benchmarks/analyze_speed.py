@@ -1,4 +1,4 @@
-"""Times `holter analyze` beside wfdb's XQRS detector and beside an earlier release, each as a whole process."""
+"""Times `holter analyze` beside wfdb's XQRS detector and, if asked, an earlier release, each as a whole process."""
 
 import importlib.util
 import os
@@ -26,11 +26,11 @@ _FRAME_BYTES = 3  # two signals in format 212
 @click.argument("record", type=click.Path(path_type=Path))
 @click.option("--rounds", default=3, show_default=True, help="Of the half-hour runs, whose medians are given.")
 @click.option("--hours", default=24, show_default=True, help="Of the long file: RECORD's MIT-BIH folder, joined.")
-@click.option("--release", default="95c7561", show_default=True, help="The commit to race over the long file.")
+@click.option("--release", metavar="COMMIT", help="Also time this commit over the long file.")
 @click.option("--longer", default=0, metavar="HOURS", help="Also analyse a file this long, to see the memory.")
-def main(record: Path, rounds: int, hours: int, release: str, longer: int) -> None:
-    if hours and not importlib.util.find_spec("numba"):
-        raise click.UsageError("the release needs Numba to run at its best: pip install numba, or give --hours 0")
+def main(record: Path, rounds: int, hours: int, release: str | None, longer: int) -> None:
+    if release and not importlib.util.find_spec("numba"):
+        click.echo("A release that uses Numba is slower without it: pip install numba", err=True)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         # Bytecode is cached, as pip leaves it. Every other cache starts empty.
@@ -38,8 +38,10 @@ def main(record: Path, rounds: int, hours: int, release: str, longer: int) -> No
         os.environ.setdefault("PYTHONPYCACHEPREFIX", str(folder / "bytecode"))
         os.environ.update(HOLTER_CACHE=str(folder / "cache"), XDG_CONFIG_HOME=str(folder / "settings"))
 
-        def analyze(file: Path, **environment: str) -> Usage:
-            return measure([*HOLTER, "analyze", str(file), "--out", tempfile.mkdtemp(dir=folder)], environment)
+        def analyze(file: Path, *options: str, **environment: str) -> Usage:
+            return measure(
+                [*HOLTER, "analyze", str(file), *options, "--out", tempfile.mkdtemp(dir=folder)], environment
+            )
 
         def half_hours() -> tuple[Usage, ...]:
             first = analyze(record, HOLTER_CACHE=tempfile.mkdtemp(dir=folder))
@@ -51,12 +53,15 @@ def main(record: Path, rounds: int, hours: int, release: str, longer: int) -> No
         _show("XQRS, half an hour", xqrs)
         _show("analyze", usual, xqrs)
         _show("analyze, first run", first, xqrs)
+        _show("the board alone", _median(tuple(analyze(record, "--reading", "board") for _ in range(rounds))), xqrs)
         if hours:
-            path = _check_out(release, folder / "release")
-            analyze(record, PYTHONPATH=path)
-            day = _joined(record.parent, hours, folder)
-            _show(f"release {release}, {hours} hours", released := analyze(day, PYTHONPATH=path))
+            day, released = _joined(record.parent, hours, folder), None
+            if release:
+                path = _check_out(release, folder / "release")
+                analyze(record, PYTHONPATH=path)
+                _show(f"release {release}, {hours} hours", released := analyze(day, PYTHONPATH=path))
             _show(f"analyze, {hours} hours", analyze(day), released)
+            _show(f"the board alone, {hours} hours", analyze(day, "--reading", "board"), released)
         if longer:
             _show(f"analyze, {longer} hours", analyze(_joined(record.parent, longer, folder)))
 

@@ -30,7 +30,10 @@ _ACT = """async ([key, typed, parts]) => {
     const began = performance.now();
     const target = typed ? Object.assign(document.getElementById("time"), { value: typed }) : document.body;
     if (key) target.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
-    do await moment(); while (parts.some((id) => document.getElementById(id).ariaBusy !== "false"));
+    do {
+        await moment();
+        document.querySelector("dialog[open] .primary")?.click(); // agrees to an edit of many beats
+    } while (parts.some((id) => document.getElementById(id).ariaBusy !== "false"));
     await frame();
     return (performance.now() - began) / 1000;
 }"""
@@ -120,10 +123,12 @@ def correct(session: Session) -> None:
 
     def relabel_family() -> float:
         act("3", "grid")
+        act("ArrowDown", "grid")  # which chooses the open family
         return act(next(labels), "totals") + act("5", "first-page")
 
     session.measure("A beat relabelled, to the new first page", relabel_beat, 5)
     act("3", "grid")
+    act("ArrowDown", "grid")
     act("ArrowDown", "grid")
     session.measure("The V family relabelled, to the new first page", relabel_family, 4)
 

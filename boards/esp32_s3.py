@@ -18,7 +18,7 @@ class DevKitS3(Esp32Board):
     CARD_SPI = (1, 12, 11, 13, 10)
     BUTTONS = (7, 15, 16, 14, 21)
     LEDS = (39, 40)
-    BUZZER = 47
+    BUZZER = 47  # it gives only 1.8 V on a module with an ESP32-S3R8V or R16V
 
 
 create = DevKitS3

@@ -12,7 +12,7 @@ class Pico(Rp2Board):
     LEAD_OFF = (20, 21)
     BATTERY = 29  # VSYS, through the board's own divider
     BATTERY_DIVIDER = 3
-    BATTERY_DROP_MV = 300  # across the Schottky diode between the cell and VSYS
+    BATTERY_DROP_MV = 200  # across the Schottky diode between the cell and VSYS
     USB_POWER: int | None = 24  # on the board
     UART = (0, 0, 1)
     DISPLAY_I2C = (0, 4, 5)

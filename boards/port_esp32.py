@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 
 _CONSOLE_BAUD = const(115200)
 _NO_BATTERY_MV = const(1000)  # under this, the divider is not connected to a cell
-_USB_FROM_UV = const(1_500_000)  # at the pin. USB gives 2.5 V there, which is too low to be sure of reading as a 1
+# At the pin, which has half of the board's 5V. USB gives it 2.05 V or more, which may not read as a 1. On battery, the
+# 3.3 V leaks back through the board's regulator, and gives it up to 1.65 V.
+_USB_FROM_UV = const(1_950_000)
 _ONE_DAY_MS = const(86_400_000)
 
 

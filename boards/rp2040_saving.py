@@ -34,7 +34,7 @@ class Saver:
         self._is_saving = False
 
     def sleep_ms(self, duration_ms: int) -> None:
-        if self._board.usb_powered():
+        if self._board.radio_is_on or self._board.usb_powered():  # the radio's bus is a PIO
             self._restore()
         elif not self._is_saving:
             self._save()

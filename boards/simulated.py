@@ -15,6 +15,7 @@ from holter.sampling.max30003 import Max30003
 from holter.sampling.rp2040 import DmaSampler
 from holter.sampling.sampler import Sampler
 from holter.sampling.timed import TimedSampler
+from holter.wifi.access_point import AccessPoint
 from holter_tools.simulator.clock import Timer
 from holter_tools.simulator.rp2040 import Rp2040
 from holter_tools.simulator.system import board_builtins
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from holter_tools.simulator.leads import Leads
 
 _FRAME_US = 1_000_000 // FRAMES_PER_SECOND
-_REGULAR_MS = 500
 _CARD_PATIENCE_MS = 5000  # of micropython-lib's driver
 
 
@@ -42,7 +42,9 @@ class SimulatedBoard(Board):
         self.leds = dict(circuit.leds)
         self.buzzer = circuit.buzzer
         self._circuit = circuit
-        self._regular_action: Callable[[], None] | None = None
+        if radio := circuit.radio:
+            self.radio = AccessPoint(self, radio.network, radio, radio.port)
+            self.radio.patience_ms = radio.patience_ms
         if isinstance(sampler, FifoSampler):
             self._sleep_through(Dozer(self, sampler, circuit.clock, circuit.uart, circuit.doze).sleep_ms)
         elif circuit.heap:
@@ -53,10 +55,7 @@ class SimulatedBoard(Board):
         if not (card and card.inserted):
             return None
         if not card.becomes_ready:
-            for _ in range(_CARD_PATIENCE_MS // _REGULAR_MS):
-                self._circuit.clock.sleep_ms(_REGULAR_MS)
-                if self._regular_action:
-                    self._regular_action()
+            self._circuit.block(_CARD_PATIENCE_MS)
             return None
         card.remount()
         return card.files()
@@ -74,7 +73,7 @@ class SimulatedBoard(Board):
         self._circuit.watchdog.feed()
 
     def call_regularly(self, action: "Callable[[], None] | None") -> None:
-        self._regular_action = action
+        self._circuit.regular_action = action
 
     def repl_globals(self) -> "dict[str, Any]":
         return {"__name__": "__main__", "__builtins__": board_builtins(self._circuit.flash, self._circuit.clock)}

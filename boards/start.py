@@ -21,7 +21,13 @@ def create_board() -> WiredBoard:
         from boards.recognition import likeliest_board
 
         fitted = hardware.Hardware(likeliest_board(sys.implementation._machine))
-    return __import__("boards." + fitted.board, None, None, ("create",)).create(fitted)
+    board = __import__("boards." + fitted.board, None, None, ("create",)).create(fitted)
+    try:
+        from boards.with_wifi import fit
+    except ImportError:  # it was not installed
+        return board
+    fit(board)
+    return board
 
 
 def run() -> None:

@@ -20,7 +20,6 @@ _SPI_HZ = const(4_000_000)
 # In `lightsleep` an ESP32-S3 lets its pins float: the chip select, the lights and the buzzer. ESP-IDF does that to
 # keep static from resetting it (CONFIG_ESP_SLEEP_GPIO_RESET_WORKAROUND).
 _KEEP_THEIR_PINS = ("RP2040", "RP2350", "ESP32")
-_WAKING_HZ = {"RP2040": 125_000_000, "RP2350": 150_000_000}  # what `lightsleep` leaves all of their clocks at
 
 
 def fit(board: "Any", hardware: Hardware) -> FifoSampler:
@@ -29,15 +28,11 @@ def fit(board: "Any", hardware: Hardware) -> FifoSampler:
         raise ValueError("the board file '%s' has no MAX30003_SPI" % hardware.board)
     processor = chip_of(sys.implementation._machine)
     dozes = hardware.power_saving != "off" and processor in _KEEP_THEIR_PINS
-    waking_hz = _WAKING_HZ.get(processor) if dozes else None
-    if waking_hz:
-        _set_clocks(waking_hz)  # or the UART would change its speed at the first doze
+    doze: Any = machine.lightsleep
+    if dozes and processor != "ESP32":
+        from boards.rp2_dozing import Rp2Sleep
 
-    def doze(duration_ms: int) -> None:
-        machine.lightsleep(duration_ms)
-        if waking_hz and machine.freq() != waking_hz:  # an image that was built for another speed
-            _set_clocks(waking_hz)
-
+        doze = Rp2Sleep(str(processor)).doze
     bus, sck, mosi, miso, select = board.MAX30003_SPI
     spi = SPI(bus, _SPI_HZ, sck=Pin(sck), mosi=Pin(mosi), miso=Pin(miso))
     chip = Max30003(spi, Pin(select, Pin.OUT, value=1))
@@ -47,7 +42,3 @@ def fit(board: "Any", hardware: Hardware) -> FifoSampler:
         receive: Any = Pin(board.UART[2], Pin.IN, Pin.PULL_DOWN)
         board.clock.pause = Dozer(board, sampler, clock, receive, doze).sleep_ms
     return sampler
-
-
-def _set_clocks(hz: int) -> None:
-    machine.freq(hz, hz)  # type: ignore[call-overload]  # the second is the peripherals'

@@ -72,6 +72,7 @@ def pictures() -> dict[str, str]:
         "display.svg": _wiring("What a display adds", [display, buzzer, *presses[1:], alarm]),
         "max30003.svg": _wiring("With a MAX30003 in place of the AD8232", [cell, max30003, presses[0], status]),
         "isolator.svg": _wiring("The isolated serial cable", [isolator]),
+        "esp32_power.svg": _esp32_power(),
         "electrodes.svg": _electrodes(),
     }
 
@@ -136,6 +137,37 @@ def _draw_part(part: Part) -> Iterator[str]:
         yield _text(x, y - 36, "Diode, its band", size=12) + _text(x, y - 21, "towards the Pico", size=12)
     elif part.in_line:
         yield _box(x - 22, y - 9, 44, 18, "#f0dcb4") + _text(x, y, part.in_line, size=12)
+
+
+def _esp32_power() -> str:
+    esp32, s3, red = wiring_of("esp32"), wiring_of("esp32_s3"), _COLOURS["3V3"]
+    battery, usb = (f"GPIO {esp32[name]}; {s3[name]} on an S3" for name in ("BATTERY", "USB_POWER"))
+    shapes = [_text(_MIDDLE, 28, "An ESP32's power", size=17, weight="bold")]
+    shapes += [_line("M200 100H740M740 240H680", red), _line("M200 380H740M560 130H600V380", _INK)]
+    for x, top, middle in ((260, 100, 180), (680, 240, 310)):  # the two dividers
+        shapes += [_line(f"M{x} {top}V380", _SIGNAL), _line(f"M{x} {middle}H740", _SIGNAL)]
+        shapes += [f'<circle cx="{x}" cy="{y}" r="5" fill="{_INK}"/>' for y in (middle, 380)]
+        for y in (middle - 35, middle + 35):
+            shapes.append(_box(x - 26, y - 9, 52, 18, "#f0dcb4") + _text(x, y, "100 kΩ", size=12))
+    shapes += [f'<circle cx="{x}" cy="{y}" r="5" fill="{_INK}"/>' for x, y in ((260, 100), (600, 380))]
+    shapes.append(_box(330, 92, 40, 16, _INK) + _box(360, 92, 6, 16, "#e0e0e0", 0))
+    shapes.append(_text(345, 64, "Diode, its band", size=12) + _text(345, 79, "away from the cell", size=12))
+    for name, left, width, bottom, pins in (
+        ("Cell, in its socket", 30, 170, 400, [(1, 100, "SW"), (1, 380, "GND")]),
+        ("3.3 V regulator", 430, 130, 145, [(-1, 100, "IN"), (1, 100, "OUT"), (1, 130, "GND")]),
+        (
+            "DevKitC",
+            740,
+            210,
+            400,
+            [(-1, 100, "3V3"), (-1, 180, battery), (-1, 240, "5V"), (-1, 310, usb), (-1, 380, "GND")],
+        ),
+    ):
+        centre = left + width // 2
+        shapes += [_box(left, 56, width, bottom - 56, "#f3f3f3"), _text(centre, 72, name, size=13, weight="bold")]
+        shapes += [_text(centre + side * (width // 2 - 6), y, label, -side, 12) for side, y, label in pins]
+    shapes.append(_text(_MIDDLE, 428, "Wires join only at the dots. Nothing but the resistor goes to the 5V pin."))
+    return _svg("An ESP32's power", _WIDTH, 450, shapes)
 
 
 def _electrodes() -> str:

@@ -1,9 +1,12 @@
-// What the converters see: a recording on the ECG input, and a battery.
-import { I2CMode } from 'rp2040js';
+// What the converters see: a recording on the ECG input, and the supply.
+import { GPIOPinState, I2CMode } from 'rp2040js';
 
 const ECG_CHANNEL = 0;
-const BATTERY_CHANNEL = 3;
-const BATTERY_CODE = 1489; // 3.9 V less the diode, through the Pico's divider
+const SUPPLY_CHANNEL = 3;
+const SUPPLY_DIVIDER = 3;
+const CELL_V = 3.7; // 3.9 V less the diode
+const USB_V = 4.25; // a port that has sagged, less the Pico's own diode
+const RADIO_SELECT_PIN = 25;
 const MID_SCALE = 2048;
 const VOLTS_PER_CODE = 3.3 / 4096;
 
@@ -26,12 +29,18 @@ export class Signal {
   }
 }
 
-export function connectAdc(chip, signal) {
+/** On a board that `hasRadio`, the supply reaches the converter only while the radio is not selected. */
+export function connectAdc(chip, signal, board) {
   const { adc } = chip.mcu;
-  adc.channelValues[BATTERY_CHANNEL] = BATTERY_CODE;
   const convert = adc.onADCRead;
   adc.onADCRead = (channel) => {
     if (channel === ECG_CHANNEL) adc.channelValues[channel] = signal.at(chip.seconds);
+    if (channel === SUPPLY_CHANNEL) {
+      const isJoined = !board.hasRadio || chip.mcu.gpio[RADIO_SELECT_PIN].value === GPIOPinState.High;
+      const volts = isJoined ? (board.isOnUsb ? USB_V : CELL_V) / SUPPLY_DIVIDER : 0;
+      adc.channelValues[channel] = Math.round(volts / VOLTS_PER_CODE);
+    }
+    if (!chip.hasUsbPll) throw new Error('the converter was read without its clock, and would never answer');
     convert(channel);
   };
 

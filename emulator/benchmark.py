@@ -15,7 +15,7 @@ _BYTECODE_S = 5
 
 # The first prefix that fits a function's module names its stage.
 _STAGES = {
-    "sampling": ("holter.sampling", "holter.dozing", "boards.with_max30003"),
+    "sampling": ("holter.sampling", "holter.dozing", "boards.with_max30003", "boards.rp2_dozing"),
     "beats": ("holter.beats", "holter.methods"),
     "rhythms and alarms": ("holter.rhythm", "holter.analysis"),
     "summaries": ("holter.summary",),
@@ -99,6 +99,10 @@ def show(name: str, profile: measure.Profile, functions: int) -> None:
     click.echo(
         f"  Awake for {duty.awake:.1%} of the time at {duty.clock_hz / 1e6:.0f} MHz, dozing for {duty.dozing:.1%}"
     )
+    if duty.dozing:
+        click.echo(
+            f"  {duty.dozes_per_s:.1f} dozes a second, with USB's clock on for {duty.dozing_with_usb:.1%} of the time"
+        )
     click.echo(f"  Estimated from that: {duty.milliamps:.1f} mA, or {duty.days:.1f} days on {power.CELL_MAH} mAh")
     third = len(profile.heap) // 3 + 1
     thirds = (profile.heap[at : at + third] for at in range(0, len(profile.heap), third))

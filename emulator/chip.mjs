@@ -1,4 +1,4 @@
-// An RP2040 with what rp2040js lacks: a flash chip, and an account of how it spends its time.
+// An RP2040 with what rp2040js lacks: a flash chip, PLLs that can be off, and an account of how it spends its time.
 import { RP2040 } from 'rp2040js';
 
 import { Sprinter } from './sprint.mjs';
@@ -7,7 +7,7 @@ const FLASH_ADDRESS = 0x10000000;
 const FLASH_BYTES = 2 * 1024 * 1024;
 const BOOT_ROM_END = 0x4000;
 const ROM_FUNCTION_TABLE = 0x14;
-const WATCHDOG = 0x40058;
+const [PSM, WATCHDOG] = [0x40010, 0x40058];
 const UF2_BLOCK_BYTES = 512;
 
 const SECTOR_BYTES = 4096;
@@ -16,6 +16,11 @@ const ERASE_MS = 45; // typical of the Pico's W25Q16
 const PROGRAM_MS = 0.4;
 
 const CRYSTAL_HZ = 12e6; // `machine.lightsleep` alone waits on it
+
+const [PLL_STATUS, PLL_LOCKED] = [0, 1 << 31];
+const [PLL_IS_OFF, PLL_OUTPUT_IS_OFF] = [0x21, 0x29];
+const CLOCK_ENABLED = 1 << 11;
+const RESETS_RING_OSCILLATOR = 1; // in the PSM's WDSEL
 
 const PC = 15;
 const LONGEST_SPRINT = 10_000; // in cycles
@@ -33,9 +38,11 @@ export function flashFromUf2(uf2) {
 
 export class Chip {
   busyCycles = 0;
-  time = { waiting: 0, dozing: 0, dozes: 0, clockHz: 0 }; // in seconds; the clock is the one it last ran on
+  // In seconds. `dozingWithUsb` is the part of `dozing` with USB's PLL on. The clock is the one it last ran on.
+  time = { waiting: 0, dozing: 0, dozingWithUsb: 0, dozes: 0, clockHz: 0 };
   erases = 0;
   wantsReset = false;
+  expiresInDoze = false; // the watchdog, in the next one
   profiler = null;
 
   #romHooks = new Map();
@@ -50,15 +57,22 @@ export class Chip {
     mcu.core.PC = FLASH_ADDRESS;
     const watchdog = mcu.peripherals[WATCHDOG];
     watchdog.onWatchdogTrigger = () => {
+      if (this.isDozing && !(mcu.peripherals[PSM].wdsel & RESETS_RING_OSCILLATOR)) {
+        throw new Error('the watchdog fired with the ring oscillator stopped, which locks the chip up');
+      }
       this.wantsReset = true;
       watchdog.alarm.enable = false; // or it would go off again and again within the same instant
     };
-    mcu.onBreak = () => {
+    for (const pll of [mcu.pllSys, mcu.pllUsb]) {
+      const read = pll.readUint32.bind(pll);
+      pll.readUint32 = (offset) => (offset === PLL_STATUS && pll.pwr & PLL_IS_OFF ? pll.cs & ~PLL_LOCKED : read(offset));
+    }
+    mcu.onBreak =  () => {
       throw new Error(`the processor faulted at 0x${mcu.core.PC.toString(16)}`);
     };
-    mcu.addClockListener((hz) => {
-      if (hz === CRYSTAL_HZ) this.time.dozes++;
-      else this.time.clockHz = hz;
+    mcu.addClockListener((hz, oldHz) => {
+      if (hz > CRYSTAL_HZ) this.time.clockHz = hz;
+      else if (oldHz > CRYSTAL_HZ) this.time.dozes++; // waking passes through the ring oscillator and the crystal again
     });
     this.sprinter = new Sprinter(mcu);
     this.sprints = sprints;
@@ -73,6 +87,15 @@ export class Chip {
     return this.mcu.core.waiting && this.mcu.clkSys === CRYSTAL_HZ;
   }
 
+  /** It clocks the converter too. */
+  get hasUsbPll() {
+    return !(this.mcu.pllUsb.pwr & PLL_OUTPUT_IS_OFF);
+  }
+
+  get hasUsbClock() {
+    return this.hasUsbPll && Boolean(this.mcu.clocks.usbCtrl & CLOCK_ENABLED);
+  }
+
   get seconds() {
     return this.mcu.clock.nanos / 1e9;
   }
@@ -84,7 +107,10 @@ export class Chip {
     const untilNanos = until * 1e9;
     while (clock.nanos < untilNanos && !this.wantsReset) {
       if (core.waiting) {
-        this.time[this.isDozing ? 'dozing' : 'waiting'] += clock.nanosToNextAlarm / 1e9;
+        const seconds = clock.nanosToNextAlarm / 1e9;
+        this.time[this.isDozing ? 'dozing' : 'waiting'] += seconds;
+        if (this.isDozing && !(mcu.pllUsb.pwr & PLL_IS_OFF)) this.time.dozingWithUsb += seconds;
+        if (this.isDozing && this.expiresInDoze) mcu.peripherals[WATCHDOG].onWatchdogTrigger();
         clock.tick(clock.nanosToNextAlarm);
         continue;
       }

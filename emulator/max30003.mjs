@@ -1,9 +1,11 @@
 // A MAX30003 on the pins of boards/pico.py, byte by byte, after its data sheet. Its signal is in microvolts.
+// A read past the end of its FIFO, which may corrupt the real one, stops the emulator.
 import { GPIOPinState } from 'rp2040js';
 
 const SELECT_PIN = 22;
-const [STATUS, SYNCH, FIFO_RST, CNFG_GEN, CNFG_EMUX, CNFG_ECG, FIFO_BURST] = [1, 9, 10, 0x10, 0x14, 0x15, 0x20];
-const [EOVF, PLLINT, EN_ECG, INPUTS_OPEN] = [1 << 22, 1 << 8, 1 << 19, 3 << 20];
+const [STATUS, MNGR_INT, SYNCH, FIFO_RST] = [1, 4, 9, 10];
+const [CNFG_GEN, CNFG_EMUX, CNFG_ECG, FIFO_BURST] = [0x10, 0x14, 0x15, 0x20];
+const [EINT, EOVF, PLLINT, EN_ECG, INPUTS_OPEN] = [1 << 23, 1 << 22, 1 << 8, 1 << 19, 3 << 20];
 const [LAST, EMPTY, OVERFLOW] = [2, 6, 7];
 const RATES = [512, 256, 128];
 const LATENCIES_S = [0.031555, 0.11261, 0.149719];
@@ -14,7 +16,7 @@ const FASTEST_HZ = 12e6;
 export class Max30003 {
   overflows = 0;
 
-  #registers = { [CNFG_GEN]: 4, [CNFG_EMUX]: INPUTS_OPEN, [CNFG_ECG]: 0x805000 };
+  #registers = { [MNGR_INT]: 0x780004, [CNFG_GEN]: 4, [CNFG_EMUX]: INPUTS_OPEN, [CNFG_ECG]: 0x805000 };
   #fifo = [];
   #hasOverflowed = false;
   #latched = 0;
@@ -46,17 +48,23 @@ export class Max30003 {
     const register = command >> 1;
     this.#catchUp();
     if (!(command & 1)) return this.#write(register, ((yield 0) << 16) | ((yield 0) << 8) | (yield 0));
+    let hasEnded = false;
     do {
       const word = this.#peek(register);
-      yield* [word >> 16, (word >> 8) & 0xff, word & 0xff];
+      const tag = register === FIFO_BURST ? (word >> 3) & 7 : 0;
+      yield word >> 16;
+      if (hasEnded || tag === EMPTY) throw new Error("the MAX30003's FIFO was read past its end");
+      yield* [(word >> 8) & 0xff, word & 0xff];
+      hasEnded = Boolean(tag & LAST);
       if (register === STATUS) this.#latched = 0;
-      if (register === FIFO_BURST && ((word >> 3) & 7) < EMPTY) this.#fifo.shift();
+      if (register === FIFO_BURST && tag !== OVERFLOW) this.#fifo.shift();
       this.#catchUp();
     } while (register === FIFO_BURST);
   }
 
   #peek(register) {
-    if (register === STATUS) return this.#latched | (this.#hasOverflowed ? EOVF : 0);
+    const hasEnough = this.#fifo.length > this.#registers[MNGR_INT] >> 19;
+    if (register === STATUS) return this.#latched | (this.#hasOverflowed ? EOVF : 0) | (hasEnough ? EINT : 0);
     if (register !== FIFO_BURST) return this.#registers[register] ?? 0;
     if (this.#hasOverflowed) return OVERFLOW << 3;
     return this.#fifo.length ? this.#fifo[0] | (this.#fifo.length === 1 ? LAST << 3 : 0) : EMPTY << 3;

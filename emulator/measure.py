@@ -113,8 +113,9 @@ def lost_samples(study: Study) -> int:
 def duty_between(before: dict[str, Any], after: dict[str, Any]) -> Duty:
     """From two of the emulator's statuses."""
     seconds = after["seconds"] - before["seconds"]
-    waiting, dozing, dozes = ((after[name] - before[name]) / seconds for name in ("waiting", "dozing", "dozes"))
-    return Duty(after["clockHz"], 1 - waiting - dozing, dozing, dozes)
+    names = ("waiting", "dozing", "dozes", "dozingWithUsb")
+    waiting, dozing, dozes, with_usb = ((after[name] - before[name]) / seconds for name in names)
+    return Duty(after["clockHz"], 1 - waiting - dozing, dozing, dozes, with_usb)
 
 
 class Rig:
@@ -173,13 +174,13 @@ class Rig:
             "a download": self._download,
             "mpremote": lambda: pico.mpremote("ls", "records", "+", "exec", "import time; time.sleep(2)"),
         }
-        peaks = {}
-        for name, task in tasks.items():
-            pico.ask("startProfile", landmarks=self._landmarks, collectEvery=_SAMPLE_HEAP_EVERY)
-            task()
-            found = pico.ask("stopProfile")
-            peaks[name] = max(found["liveHeap"]), found["stackBytes"]
-        return peaks
+        return {name: self.peak(task) for name, task in tasks.items()}
+
+    def peak(self, task: Callable[[], object]) -> tuple[int, int]:
+        self._pico.ask("startProfile", landmarks=self._landmarks, collectEvery=_SAMPLE_HEAP_EVERY)
+        task()
+        found = self._pico.ask("stopProfile")
+        return max(found["liveHeap"]), found["stackBytes"]
 
     def _download(self) -> None:
         with tempfile.TemporaryDirectory() as folder, connect(self._pico.uart, patience_s=PATIENCE_S) as client:

@@ -20,18 +20,16 @@ from holter_tools.install.repl import Repl
 HERE = Path(__file__).parent
 SYMPTOM_PIN = 10
 LEAD_OFF_PIN = 20
-USB_POWER_PIN = 24
 
 _BOOT_S = 30
-_FILESYSTEM_OFFSET = 0xA0000
-_FILESYSTEM: dict[str, Any] = {"block_size": 4096, "block_count": 352, "prog_size": 256}
+_BLOCK_BYTES = 4096
 
 
-def why_unavailable(image: str | None) -> str | None:
+def why_unavailable(image: str | None, model: str = "PICO", variable: str = "IMAGE") -> str | None:
     if not image:
         return (
-            "needs a stock MicroPython image for the Pico: download the .uf2 from "
-            "https://micropython.org/download/RPI_PICO/ and run `make emulate IMAGE=path/to/it.uf2`"
+            f"needs a stock MicroPython image: download the .uf2 from https://micropython.org/download/RPI_{model}/ "
+            f"and run `make emulate {variable}=path/to/it.uf2`"
         )
     if not shutil.which("node"):
         return "needs Node.js 20 or later"
@@ -57,6 +55,8 @@ class Pico:
         self.console = f"socket://127.0.0.1:{ports['console']}"
         self.uart = f"socket://127.0.0.1:{ports['uart']}"
         self.play(1)  # it boots, and makes its filesystem
+        flash = self.read_flash()
+        self._files_at = next(at for at in range(0, len(flash), _BLOCK_BYTES) if flash.startswith(b"littlefs", at + 8))
 
     def __enter__(self) -> "Pico":
         return self
@@ -92,6 +92,9 @@ class Pico:
     def set_pin(self, pin: int, level: bool) -> None:
         self.ask("pin", pin=pin, level=level)
 
+    def set_usb_power(self, is_on: bool) -> None:
+        self.ask("usbPower", isOn=is_on)
+
     def press(self, pin: int, then_play_s: float = 0) -> None:
         self.set_pin(pin, False)
         self.play(0.3)
@@ -124,11 +127,12 @@ class Pico:
     def files(self) -> Iterator[LittleFS]:
         """Cuts the power, lends out the filesystem, and restarts. It is far quicker than copying through the REPL."""
         flash = self.read_flash()
-        context = UserContext(buffer=bytearray(flash[_FILESYSTEM_OFFSET:]))
-        filesystem = LittleFS(context, mount=False, **_FILESYSTEM)
+        context = UserContext(buffer=bytearray(flash[self._files_at :]))
+        count = len(context.buffer) // _BLOCK_BYTES
+        filesystem = LittleFS(context, mount=False, block_size=_BLOCK_BYTES, block_count=count, prog_size=256)
         filesystem.mount()
         yield filesystem
-        self.restart(flash[:_FILESYSTEM_OFFSET] + context.buffer)
+        self.restart(flash[: self._files_at] + context.buffer)
 
     def load(self, files: dict[str, bytes]) -> None:
         with self.files() as filesystem:

@@ -20,7 +20,11 @@ from holter_tools.study import load_study
 
 ROOT = Path(__file__).parents[1]
 IMAGE = os.environ.get("HOLTER_PICO_IMAGE")
-needs_emulator = pytest.mark.skipif(bool(why_unavailable(IMAGE)), reason=why_unavailable(IMAGE) or "")
+W_IMAGE = os.environ.get("HOLTER_PICO_W_IMAGE")
+needs_emulator, needs_pico_w = (
+    pytest.mark.skipif(bool(reason), reason=reason or "")
+    for reason in (why_unavailable(IMAGE), why_unavailable(W_IMAGE, "PICO_W", "W_IMAGE"))
+)
 
 
 def record(name, seconds, adc="onchip"):

@@ -1,4 +1,4 @@
-// A Raspberry Pi Pico on rp2040js:
+// A Raspberry Pi Pico on rp2040js, or a Pico W without its radio if the image is for one:
 //   node run.mjs IMAGE.uf2 BOOT_ROM [--ads1115] [--max30003] [--parts] [--no-usb] [--no-sprints]
 //
 // It prints the TCP ports of its console and its UART, then answers each line of JSON on its input with one on its
@@ -17,6 +17,7 @@ import { connectConsole, connectUart, Line } from './serial.mjs';
 
 const SWITCHES = ['ads1115', 'max30003', 'parts', 'no-usb', 'no-sprints'];
 const SLICE_S = 0.005;
+const USB_POWER_PIN = 24;
 const PULLED_UP_PINS = [2, 3, 4, 5, 10, 11, 12, 13, 14]; // the I2C buses and the buttons of boards/pico.py
 
 const { values: options, positionals } = parseArgs({
@@ -27,6 +28,7 @@ const [image, bootRom] = positionals.map((path) => readFileSync(path));
 
 const lines = { console: new Line(), uart: new Line() };
 const pins = new Map(PULLED_UP_PINS.map((pin) => [pin, true]));
+const board = { hasRadio: Buffer.from(flashFromUf2(image)).includes('Raspberry Pi Pico W'), isOnUsb: false };
 const signal = new Signal();
 const [oled, card] = [new Oled(), new Card()];
 let chip;
@@ -38,9 +40,9 @@ let playUntil = null;
 function powerUp(flash) {
   chip = new Chip(bootRom, flash, !options['no-sprints']);
   signal.startedAt = null;
-  if (!options['no-usb']) connectConsole(chip.mcu, lines.console);
+  if (!options['no-usb']) connectConsole(chip, lines.console);
   connectUart(chip, lines.uart);
-  connectAdc(chip, signal);
+  connectAdc(chip, signal, board);
   if (options.ads1115) connectAds1115(chip, signal);
   if (options.max30003) max30003 = new Max30003(chip, signal);
   if (options.parts) for (const part of [oled, card]) part.connect(chip);
@@ -71,6 +73,15 @@ const commands = {
   pin({ pin, level }) {
     pins.set(pin, level);
     chip.mcu.gpio[pin].setInputValue(level);
+  },
+
+  usbPower({ isOn }) {
+    board.isOnUsb = isOn;
+    if (!board.hasRadio) commands.pin({ pin: USB_POWER_PIN, level: isOn });
+  },
+
+  expireWatchdogInDoze() {
+    chip.expiresInDoze = true;
   },
 
   /** Cuts the power and restores it, with the flash chip swapped for the one in `path` if that is given. */

@@ -42,7 +42,9 @@ export class Line {
   }
 }
 
-export function connectConsole(mcu, line) {
+/** The host stays enumerated, as TinyUSB believes even when the cable has gone. Input waits for USB's clock. */
+export function connectConsole(chip, line) {
+  const { mcu } = chip;
   const usb = new USBCDC(mcu.usbCtrl);
   usb.onSerialData = (bytes) => line.send(bytes);
 
@@ -51,6 +53,7 @@ export function connectConsole(mcu, line) {
   let pendingRead = null;
   mcu.usbCtrl.onEndpointRead = (...request) => (pendingRead = request);
   poll(mcu, () => {
+    if (!chip.hasUsbClock) return;
     while (line.toChip.length && !usb.txFIFO.full) usb.sendSerialByte(line.toChip.shift());
     if (pendingRead && !usb.txFIFO.empty) {
       const request = pendingRead;

@@ -1,3 +1,3 @@
 """The MicroHolter firmware. It runs on MicroPython, and unchanged on CPython."""
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"

@@ -58,6 +58,9 @@ class Files:
 class Board:
     """Only a clock, a sampler and files are needed. The methods' defaults suit a board that lacks the part."""
 
+    radio: "Any" = None  # a holter.wifi.access_point.AccessPoint
+    radio_is_on = False  # then no clock may be stopped to save power
+
     def __init__(self, name: str, clock: "Clock", sampler: "Sampler", files: Files) -> None:
         self.name = name
         self.clock = clock

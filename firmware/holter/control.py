@@ -45,6 +45,8 @@ def status(recorder: "Any") -> "dict[str, Any]":
         board=recorder.board.name,
         firmware=__version__,
     )
+    if recorder.board.radio:
+        answer["wifi"] = "on" if recorder.board.radio_is_on else "off"
     return answer
 
 

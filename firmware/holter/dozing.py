@@ -32,7 +32,7 @@ class Dozer:
 
     def sleep_ms(self, duration_ms: int) -> None:
         board, clock = self._board, self._clock
-        if self._receive.value() or board.usb_powered():
+        if board.radio_is_on or self._receive.value() or board.usb_powered():
             self._is_alone = False
             self._alert_since = clock.ticks_ms()
         elif not self._is_alone and clock.ticks_diff(clock.ticks_ms(), self._alert_since) > _ALERT_MS:

@@ -30,6 +30,7 @@ def describe(board: "Board") -> "dict[str, Any]":
         "battery_drop_mv": getattr(board, "BATTERY_DROP_MV", 0),
         "display": board.display is not None,
         "buttons": list(board.buttons),
+        "wifi": board.radio is not None,
         "stalls": board.sampler.stalls,
     }
 

@@ -5,6 +5,7 @@ from holter.compat import TYPE_CHECKING, Ints, const
 from holter.faults import Faults
 from holter.link.server import Link
 from holter.monitor import Monitor
+from holter.patient import gesture
 from holter.patient.interface import Interface
 from holter.samples import FRAMES_PER_SECOND
 from holter.settings import SETTINGS_FILE, Settings
@@ -12,11 +13,13 @@ from holter.storage.header import Header, new_id
 from holter.storage.store import Store
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Callable, Iterable
     from typing import Any
 
     from holter.board import Board, Files
+    from holter.parking import Parking
     from holter.patient.diary import Entry
+    from holter.wifi.server import Wifi
 
 # How long the loop sleeps.
 _IDLE_MS = const(63)  # four passes to a frame, which is enough to catch a tap of 85 ms
@@ -54,6 +57,8 @@ class Recorder:
         self._uptime_s = self._beating_s = self._frames = self._passed_at = 0
         self._writing = False  # storage has work to do
         self._set_aside: list[Ints] = []  # frames that were fetched while the loop could not run
+        self._parking: Parking | None = None
+        self._wifi: Wifi | None = None
         self._resume()
         board.start_watchdog(_WATCHDOG_MS)
         board.files.on_progress = board.feed_watchdog
@@ -72,8 +77,12 @@ class Recorder:
 
     def step(self) -> int:
         """One pass of the loop. Returns how many milliseconds to sleep."""
+        if self.patient.request:
+            self._heed_request()
+            return _ATTENTIVE_MS
         elapsed_ms = self.keep_up()
         if self.battery.flat:
+            self._switch_wifi_off()
             return _IDLE_MS
         link = self.link
         try:
@@ -100,7 +109,7 @@ class Recorder:
         try:
             entries = self.patient.step(elapsed_ms, self.monitor.time)
             if entries:
-                self._note(entries)
+                self.note(entries)
         except Exception as error:
             self.faults.note("patient", error)
         if self._writing and self.battery.safe and self.board.sampler.may_write():
@@ -117,6 +126,44 @@ class Recorder:
         while len(self._set_aside) < _MOST_SET_ASIDE and (frame := self.board.sampler.read()):
             self._set_aside.append(frame[:])
             self.board.feed_watchdog()
+
+    def bridge(self, action: "Callable[..., Any]", *arguments: "Any") -> "Any":
+        """Calls a driver that may block for seconds, and sets frames aside meanwhile."""
+        if not self.running:
+            return action(*arguments)
+        self.set_frames_aside()  # since a row of calls, each too short for the timer, could outlast the sampler's ring
+        self.board.call_regularly(self.set_frames_aside)
+        try:
+            return action(*arguments)
+        finally:
+            self.board.call_regularly(None)
+
+    def note(self, entries: "Iterable[Entry]") -> None:
+        if self.monitor.study:
+            for entry in entries:
+                self.monitor.study.note(entry)
+                self._writing = True
+
+    def put_away(self, is_end: bool = False) -> bool:
+        """Saves any study, and returns False if the battery forbids that. Unless this is its end, it can be resumed."""
+        try:
+            if self.monitor.study and self.battery.safe:
+                self.note(self.faults.attempt("patient", self.patient.finish) or ())
+                self.monitor.finish()
+                if is_end:
+                    self.monitor.study.finish()
+                    self.storage.end(self.monitor.state(with_trends=True))
+                else:
+                    self.storage.flush(self.monitor.state(with_trends=True), is_last=True)
+            return self.battery.safe or not self.monitor.study
+        finally:
+            self._restart(None)
+
+    def take_up_again(self) -> None:
+        """Goes on with a study that was put away, as it would after a power cut."""
+        del self.storage
+        self.storage = Store(self.board.files, self._mount_card)
+        self._resume()
 
     # What a host can ask for. A ValueError is a refusal, worded for the user.
 
@@ -157,12 +204,22 @@ class Recorder:
     def stop_study(self) -> None:
         if not self.monitor.study:
             raise ValueError("no study is running")
-        self._put_away(is_end=True)
+        self.put_away(is_end=True)
 
     def set_clock(self, wall_s: int, utc_offset_min: int, zone: str = "") -> None:
         if not self.monitor.study:
             raise ValueError("no study is running, so there is no clock to set")
         self.monitor.study.set_clock(wall_s, utc_offset_min, zone)
+
+    def wifi(self) -> "Wifi":
+        """Only for a board with a radio. The link wakes, in case the caller switches it on."""
+        if not self._wifi:
+            from holter.wifi.server import Wifi
+
+            self._wifi = Wifi(self.board, self)
+            self.link.add(self._wifi)
+        self.link.is_awake = True
+        return self._wifi
 
     def flush(self, patience_ms: int = _FOREVER, is_begun: bool = False) -> bool:
         """Commits all that has been found so far. Analysis goes on between the writes. False if time runs out."""
@@ -176,12 +233,31 @@ class Recorder:
 
     def exit(self) -> None:
         """Leaves the board to the REPL. A study resumes at the next boot."""
-        self.faults.attempt("storage", self._put_away)
+        self._switch_wifi_off()
+        self.faults.attempt("storage", self.put_away)
         self.running = False
         self.board.sampler.stop()
         self.board.release()
 
     # The loop's own work.
+
+    def _heed_request(self) -> None:
+        """A request to switch off stands for as long as the recorder waits for that."""
+        if self.patient.request == gesture.WIFI:
+            self.faults.attempt("wifi", lambda: self.bridge(self.wifi).toggle())
+        else:
+            from holter.parking import Parking
+
+            self._switch_wifi_off()
+            self._parking = self._parking or Parking(self)
+            if self._parking.step():
+                return
+            self._parking = None
+        self.patient.request = gesture.UNDECIDED
+
+    def _switch_wifi_off(self) -> None:
+        if self._wifi:
+            self._wifi.switch_off()
 
     def _take_frames(self) -> None:
         sampler = self.board.sampler
@@ -222,6 +298,7 @@ class Recorder:
         )
         if study is not None:
             study.summaries.battery_mv = battery.millivolts
+            store.await_symptom(self.patient.gesture.time if self.patient.gesture else -1)
             if self.faults.waiting:
                 self.faults.log(store, self._uptime_s)
             if store.is_checkpoint_due():
@@ -233,18 +310,16 @@ class Recorder:
             self._beating_s = 0
             self.start_study()
         elif self.monitor.time >= _LONGEST_STUDY_S * self.monitor.rate:
-            self._put_away(is_end=True)
+            self.put_away(is_end=True)
 
     def _check_power(self) -> None:
         battery, board = self.battery, self.board
         was_flat = battery.flat
         battery.update(board.battery_mv(), board.usb_powered())
         if battery.flat and not was_flat:
-            self._put_away()
+            self.put_away()
         elif was_flat and not battery.flat:
-            del self.storage
-            self.storage = Store(board.files, self._mount_card)
-            self._resume()
+            self.take_up_again()
 
     def _mount_card(self) -> "Files | None":
         """A card that answers but never becomes ready holds its driver for 5 s, so it is tried ever more seldom."""
@@ -253,20 +328,10 @@ class Recorder:
             return None
         board = self.board
         began = board.clock.ticks_ms()
-        board.call_regularly(self.set_frames_aside if self.running else None)
-        try:
-            files = board.mount_card()
-        finally:
-            board.call_regularly(None)
+        files = self.bridge(board.mount_card)
         if files is None and board.clock.ticks_diff(board.clock.ticks_ms(), began) > _SLOW_MOUNT_MS:
             self._mounts_to_skip = self._slow_mounts = min(2 * self._slow_mounts + 1, _MOST_SKIPPED_MOUNTS)
         return files
-
-    def _note(self, entries: "Iterable[Entry]") -> None:
-        if self.monitor.study:
-            for entry in entries:
-                self.monitor.study.note(entry)
-                self._writing = True
 
     def _last_hour(self) -> tuple[int, int, int]:
         return self.monitor.study.last_hour() if self.monitor.study else (0, 0, 0)
@@ -297,17 +362,3 @@ class Recorder:
         self._frame_in_ms = 0
         self._writing = False
         self._set_aside.clear()
-
-    def _put_away(self, is_end: bool = False) -> None:
-        """Saves the study, if there is one and the battery allows. Unless this is its end, it can be resumed."""
-        try:
-            if self.monitor.study and self.battery.safe:
-                self._note(self.faults.attempt("patient", self.patient.finish) or ())
-                self.monitor.finish()
-                if is_end:
-                    self.monitor.study.finish()
-                    self.storage.end(self.monitor.state(with_trends=True))
-                else:
-                    self.storage.flush(self.monitor.state(with_trends=True), is_last=True)
-        finally:
-            self._restart(None)

@@ -49,6 +49,7 @@ def try_board(board: "Board") -> "dict[str, Any]":
         "display": board.display is not None,
         "card": board.mount_card() is not None,
         "pressed": [name for name, pin in board.buttons.items() if not pin.value()],
+        "radio": _try_radio(board.radio) if board.radio else None,
         "flash": _can_write(board),
         "free_kib": board.files.space_kib()[0],
     }
@@ -75,6 +76,16 @@ def room_kb(most_kb: int) -> int:
         except MemoryError:
             return count
     return most_kb
+
+
+def _try_radio(radio: "Any") -> str:
+    """What is wrong with it, if anything."""
+    try:
+        radio.start()
+        radio.stop()
+    except (OSError, ValueError, RuntimeError, MemoryError) as error:
+        return str(error) if isinstance(error, ValueError) else repr(error)
+    return ""
 
 
 def _can_write(board: "Board") -> bool:

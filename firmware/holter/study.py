@@ -42,6 +42,7 @@ class Study:
         self.beats = beats_in(state)
         self.alarm_title = ""
         self.clock_s = -1  # the local second of the day at the study's first sample, as far as it can be known
+        self._anchor: tuple[int, int, int, str] | None = None  # the time of the last `set_clock`, and its arguments
         self._onsets: dict[int, int] = {}  # kind: the time of the strip of a condition that is going on
         self._shown: Event | None = None
         self._urgent = False
@@ -87,6 +88,14 @@ class Study:
         self.clock_s = (second - time // self._rate) % _DAY_S
         self.summaries.set_clock(time, second % 3600)
         self._store.set_clock(wall_s, utc_offset_min, zone)
+        self._anchor = time, wall_s, utc_offset_min, zone
+
+    def wall_clock(self) -> tuple[int, int, str] | None:
+        """What `set_clock` would be given now, if the clock has been set."""
+        if not self._anchor:
+            return None
+        time, wall_s, utc_offset_min, zone = self._anchor
+        return wall_s + (self._store.time - time + self._rate // 2) // self._rate, utc_offset_min, zone
 
     def minute_of_day(self) -> int:
         return -1 if self.clock_s < 0 else (self.clock_s + self._store.time // self._rate) % _DAY_S // 60

@@ -1,7 +1,9 @@
 """The entry point. A subcommand is imported only when it is run, which keeps start-up short."""
 
 import importlib
+import io
 import pkgutil
+import sys
 from typing import Any
 
 import click
@@ -25,6 +27,9 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         accelerate()
+        for stream in (sys.stdout, sys.stderr):  # a file's name may be in any encoding, or in none
+            if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":
+                stream.reconfigure(errors="replace")
         try:
             return super().invoke(ctx)
         except HolterError as error:

@@ -11,9 +11,13 @@ from holter_tools.accelerate import accelerate
 _Result = TypeVar("_Result")
 
 
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def in_processes(function: Callable[..., _Result], *columns: Sequence[Any], jobs: int | None) -> Iterator[_Result]:
     """As `map`, in fresh processes that compile the firmware's kernels. This process keeps its own as they are."""
-    workers = min(jobs or os.cpu_count() or 1, len(columns[0]))
+    workers = min(jobs or cores(), len(columns[0]))
     pool = ProcessPoolExecutor(workers, get_context("spawn"), accelerate)
     try:
         yield from pool.map(function, *columns)

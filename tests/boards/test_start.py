@@ -49,7 +49,7 @@ clock.on_sleep = end
 main()
 """
 BOARD = "from boards_start import create_board\nfrom holter_self_test import try_board\n"
-PICO = {"ecg": 26, "lead_off": (20, 21), "battery": 29, "divider": 3, "drop_uv": 300_000, "spi": (26, 22)}
+PICO = {"ecg": 26, "lead_off": (20, 21), "battery": 29, "divider": 3, "drop_uv": 200_000, "spi": (26, 22)}
 ESP32 = {"ecg": 32, "lead_off": (36, 39), "battery": 34, "divider": 2, "drop_uv": 0, "spi": (33, 4)}
 WIRING = dict.fromkeys(IMAGES, PICO) | {
     "esp32": ESP32,
@@ -115,7 +115,7 @@ print(machine.dozed_ms)
     assert (int(boot(script, board, "max30003")) > 0) == dozes
 
 
-@pytest.mark.parametrize(("stored", "cell_mv"), [({}, 4200), ({"battery_drop_mv": 0}, 3900)])
+@pytest.mark.parametrize(("stored", "cell_mv"), [({}, 4100), ({"battery_drop_mv": 0}, 3900)])
 def test_the_diode_before_a_picos_supply_is_allowed_for_unless_it_was_left_out(boot, stored, cell_mv):
     fitted = {"/hardware.json": Hardware("pico", "ads1115", **stored).pack().encode()}
     script = "i2c_buses[1] = Ads1x15Model('ads1115', clock, heartbeat_uv, 90)\nanalogue_uv[29] = lambda: 1_300_000\n"
@@ -124,17 +124,23 @@ def test_the_diode_before_a_picos_supply_is_allowed_for_unless_it_was_left_out(b
 
 
 @pytest.mark.parametrize(
-    ("board", "adc", "pin", "on_usb_uv", "on_a_full_cell_uv"),
-    [("esp32", "onchip", 35, 2_375_000, 0), ("pico2_w", "onchip", 29, 4_450_000 // 3, 4_200_000 // 3)],
+    ("board", "drop_mv", "pin", "on_usb_uv", "on_a_full_cell_uv"),
+    [
+        ("esp32", None, 35, 4_100_000 // 2, 3_300_000 // 2),
+        ("pico2_w", None, 29, 4_200_000 // 3, 4_100_000 // 3),
+        ("pico2_w", 0, 29, 4_350_000 // 3, 4_250_000 // 3),
+    ],
+    ids=["an ESP32 whose 5V floats", "a diode", "a MOSFET"],
 )
-def test_usb_at_its_lowest_voltage_is_told_from_a_cell(boot, board, adc, pin, on_usb_uv, on_a_full_cell_uv):
+def test_usb_at_its_lowest_voltage_is_told_from_a_cell(boot, board, drop_mv, pin, on_usb_uv, on_a_full_cell_uv):
+    fitted = {"/hardware.json": Hardware(board, battery_drop_mv=drop_mv).pack().encode()}
     script = f"""{BOARD}
 board = create_board()
 for level_uv in ({on_usb_uv}, {on_a_full_cell_uv}):
     analogue_uv[{pin}] = lambda: level_uv
     print(board.usb_powered())
 """
-    assert boot(script, board, adc).split() == ["True", "False"]
+    assert boot(script, board, **fitted).split() == ["True", "False"]
 
 
 def test_an_rp2350_has_its_own_watchdog_disarmed_and_a_pico_w_joins_its_divider(boot):

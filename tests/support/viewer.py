@@ -64,9 +64,9 @@ def open_page(browser, address=None, **options):
 
 
 def settle(page, *parts):
-    """Waits until these parts, or else the strip and the totals, show the latest study."""
-    for part in parts or ("strip", "totals"):
-        page.wait_for_selector(f"#{part}[aria-busy=false]")
+    """Waits until these parts, or else the strip, the totals and the bar, show the latest study."""
+    for part in parts or ("strip", "totals", "actions"):
+        page.wait_for_selector(f"#{part}[aria-busy=false]", state="attached" if part == "actions" else "visible")
 
 
 def shown(page, canvas="strip"):

@@ -30,11 +30,11 @@ _BUFFER = bytearray(_READ_BYTES)  # the lines take turns with it
 
 
 class Line:
-    def __init__(self, stream: "Stream", board: "Board", recorder: "Any") -> None:
+    def __init__(self, stream: "Stream", board: "Board", recorder: "Any", service: Service | None = None) -> None:
         self._stream = stream
         self._board = board
         self._recorder = recorder
-        self._service = Service(board, recorder)
+        self._service = service or Service(board, recorder)
         self._repl: RawRepl | None = None
         self._text: bytearray | None = None  # the frame that is arriving
         self._last = (-1, b"", b"")  # the number and text of the last request, and the answer to it

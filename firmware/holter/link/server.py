@@ -16,6 +16,7 @@ class Link:
         self._recorder = recorder
         self._streams = [stream for stream in (board.uart, board.console) if stream is not None]
         self._lines: list[Line] = []
+        self._has_lines = False
         self.is_awake = False  # a host was there a moment ago
         self.busy = False  # the next step should come at once
         self.watching = False  # someone wants `feed` to be called
@@ -28,10 +29,11 @@ class Link:
 
     def step(self, elapsed_ms: int) -> None:
         """It has nothing to do unless it is awake or has input."""
-        if not self._lines:
+        if not self._has_lines:
             from holter.link.line import Line
 
-            self._lines = [Line(stream, self._board, self._recorder) for stream in self._streams]
+            self._lines += [Line(stream, self._board, self._recorder) for stream in self._streams]
+            self._has_lines = True
         busy = watching = awake = False
         for line in self._lines:
             for action, argument in line.step(elapsed_ms):
@@ -40,6 +42,10 @@ class Link:
             busy |= line.busy
             watching |= line.watch_ms > 0
         self.is_awake, self.busy, self.watching = awake, busy, watching
+
+    def add(self, line: "Any") -> None:
+        """Something that behaves as a Line does."""
+        self._lines.append(line)
 
     def feed(self, frame: Ints, time: int, records: "Iterable[Any]") -> None:
         """Passes a frame that begins at `time`, and the beats among the records, to whoever is watching."""

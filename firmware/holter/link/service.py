@@ -74,6 +74,8 @@ class Service:
     def _do_inspect(self, request: "dict[str, Any]") -> "dict[str, Any]":
         from holter import inspection
 
+        if request.get("wifi") and self._board.radio:
+            return self._recorder.wifi().inspect(request["wifi"])
         if request.get("flash"):
             inspection.flash_and_beep(self._board)
         return inspection.describe(self._board) if request.get("describe") else inspection.read(self._recorder)

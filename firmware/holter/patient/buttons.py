@@ -17,7 +17,7 @@ class Buttons:
         self._pins = pins
         self._readers = [pin.value for pin in pins.values()]
         self._seen: list[str] = []  # down at the last poll, and not counted yet
-        self._held: dict[str, int] = {}  # counted; for each, how long it has been up since
+        self.held: dict[str, int] = {}  # counted; for each, how long it has been up since
         self.moving = False  # poll again soon
 
     def poll(self, elapsed_ms: int) -> str:
@@ -35,15 +35,15 @@ class Buttons:
         seen = []
         for name in NAMES:
             down = name in self._pins and not self._pins[name].value()
-            if name in self._held:
-                self._held[name] = 0 if down else self._held[name] + elapsed_ms
-                if self._held[name] > _RELEASE_MS:
-                    del self._held[name]
+            if name in self.held:
+                self.held[name] = 0 if down else self.held[name] + elapsed_ms
+                if self.held[name] > _RELEASE_MS:
+                    del self.held[name]
             elif down and name in self._seen and not pressed:
                 pressed = name
-                self._held[name] = 0
+                self.held[name] = 0
             elif down:
                 seen.append(name)
         self._seen = seen
-        self.moving = bool(seen or self._held)
+        self.moving = bool(seen or self.held)
         return pressed

@@ -18,6 +18,8 @@ PARTIAL = const(1)
 UNANSWERED = const(2)
 OUTCOME_NAMES = ("answered", "partial", "unanswered")
 
+NOTE = "note"  # the topic of an ACTIVITY that is a line in the wearer's own words
+
 _VERSION = const(1)
 _HEADER = "<BBBI"  # version, kind, outcome, time
 _HEADER_BYTES = const(7)

@@ -2,8 +2,9 @@
 
 from holter.beats.records import GAP, LEAD_OFF
 from holter.compat import TYPE_CHECKING, const
-from holter.patient import diary, signals
+from holter.patient import diary, gesture, signals
 from holter.patient.buttons import Buttons
+from holter.patient.gesture import Gesture
 from holter.patient.reminders import Reminders
 from holter.patient.screen import Screen
 
@@ -40,6 +41,9 @@ class Interface:
         self._alarm_led = "alarm" if "alarm" in board.leds else "status"
 
         self.busy = True  # the next step should come soon
+        self.request = gesture.UNDECIDED  # what the wearer has asked of the recorder, which clears it
+        self.gesture: Gesture | None = None  # the diary's new entries wait until it is decided
+        self.wifi_is_on: bool | None = False if board.radio else None
         self._entries: list[diary.Entry] = []
         self._recording = False
         self._minute_of_day = -1
@@ -63,12 +67,20 @@ class Interface:
         if not (self.busy or button):
             self.busy = self.buttons.moving
             return ()
+        return self.respond(button, elapsed_ms, time)
+
+    def respond(self, button: str, elapsed_ms: int, time: int) -> "Sequence[diary.Entry]":
+        """The rest of a step, once the buttons have been polled."""
         self._signals.step(elapsed_ms)
         if button:
             self._press(button, time)
+        if self.gesture:
+            self._follow(self.gesture, 0 if button else elapsed_ms)
         page = self._page()
         self._screen.show(page, elapsed_ms)
-        self.busy = bool(page or self.buttons.moving or self._signals.playing)
+        self.busy = bool(page or self.buttons.moving or self._signals.playing or self.gesture)
+        if self.gesture:
+            return ()
         entries, self._entries = self._entries, []
         return entries
 
@@ -107,8 +119,9 @@ class Interface:
         elif self._now_s % _BLINK_S == 0:
             if self._alarm:
                 self._play("alarm", signals.ONCE)
-            if recording and "status" not in self._signals.playing:
-                self._play("status", signals.TWICE if loose else signals.THRICE if battery_low else signals.ONCE)
+            if (recording or self.wifi_is_on) and "status" not in self._signals.playing:
+                usual = signals.LONG_SHORT if self.wifi_is_on else signals.ONCE
+                self._play("status", signals.TWICE if loose else signals.THRICE if battery_low else usual)
 
     def ask(self, time: int, cause: str) -> None:
         """Offers an interview about an episode, unless the wearer is to be left in peace."""
@@ -123,9 +136,22 @@ class Interface:
         self._urgent = urgent and bool(text)
         self.busy = True
 
+    def answer(self, notice: str, pattern: int) -> None:
+        """Says what came of a request."""
+        self._tell(notice, _REMINDER_S)
+        self._play("status", pattern)
+        self._beep(pattern)
+
+    def show_that_all_is_saved(self) -> None:
+        """Until `finish`. Nothing else keeps the status LED lit."""
+        self._tell("Safe to switch off", _HOUR_S)
+        self._beep(signals.LONG)
+        self._signals.light("status")
+
     def finish(self) -> "Sequence[diary.Entry]":
         """Ends any interview and puts out every light. Returns the entries that `step` has not."""
         self._close()
+        self.gesture = None
         self.alarm("", False)
         self._signals.stop()
         self._screen.show(None)
@@ -139,9 +165,13 @@ class Interface:
             return self._interview.page()
         if self._notice:
             return "", self._notice
-        return self._menu.page(self._condition, self._alarm) if self._menu else None
+        return self._menu.page(self._condition, self._alarm, self.wifi_is_on) if self._menu else None
 
     def _press(self, button: str, time: int) -> None:
+        if self._urgent or button != "symptom":
+            self.gesture = None
+        elif not self.gesture:
+            self.gesture = Gesture(time)
         if button == "symptom":
             self._mark_symptom(time)
             if self._alarm and not self._has_select:
@@ -157,8 +187,22 @@ class Interface:
             self._acknowledge(time)
         elif self._menu and button == "select" and self._menu.action >= 0:
             self._begin(diary.Entry(self._menu.action, time))
+        elif self._menu and button == "select" and self._menu.request:
+            self.request = self._menu.request
         else:
             self._browse(button)
+
+    def _follow(self, begun: Gesture, elapsed_ms: int) -> None:
+        meaning = begun.step("symptom" in self.buttons.held, elapsed_ms)
+        if meaning:
+            self.gesture = None
+        elif begun.is_cueing and "status" not in self._signals.playing:
+            self._play("status", signals.RAPID)
+        if meaning == gesture.POWER_OFF or (meaning == gesture.WIFI and self.wifi_is_on is not None):
+            self.request = meaning
+            self._close()
+            self._symptom_at_s = -_SAME_SYMPTOM_S
+            self._entries = [entry for entry in self._entries if entry.cause or entry.time < begun.time]
 
     def _mark_symptom(self, time: int) -> None:
         if not self._recording:

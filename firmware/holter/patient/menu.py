@@ -1,13 +1,14 @@
 """The pages that the wearer steps through when nothing is being asked."""
 
 from holter.compat import TYPE_CHECKING
-from holter.patient import diary
+from holter.patient import diary, gesture
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
 _SIGNAL_TEXTS = ("Leads on", "Signal noisy", "Lead off", "No signal")  # by the state of the signal
 _MARKS = {"Mark a dose": diary.DOSE, "Mark an activity": diary.ACTIVITY}
+_REQUESTS = {"Turn Wi-Fi on": gesture.WIFI, "Turn Wi-Fi off": gesture.WIFI, "Save to switch off": gesture.POWER_OFF}
 
 
 class Menu:
@@ -16,11 +17,12 @@ class Menu:
         self._alarm_page = alarm_page  # fixed, so that no page moves under the wearer's finger
         self._index = 0
         self.action = -1  # the kind of diary entry that select would make on the page last shown, if any
+        self.request = gesture.UNDECIDED  # or what it would ask of the recorder
 
     def press(self, button: str) -> None:
         self._index += -1 if button == "up" else 1
 
-    def page(self, condition: tuple[bool, int, int, int, int], alarm: str) -> tuple[str, str]:
+    def page(self, condition: tuple[bool, int, int, int, int], alarm: str, wifi_is_on: bool | None) -> tuple[str, str]:
         recording, minute_of_day, heart_rate, quality, battery_percent = condition
         clock = "%02d:%02d" % divmod(minute_of_day, 60) if minute_of_day >= 0 else "--:--"
         title = "Recording" if recording else "Not recording"
@@ -38,6 +40,11 @@ class Menu:
             pages.insert(0, ("", title))
         if self._alarm_page:
             pages.insert(0, ("Alarm", alarm or "No alarm"))
+        requests = [] if wifi_is_on is None else [("Phone", "Turn Wi-Fi off" if wifi_is_on else "Turn Wi-Fi on")]
+        if recording:
+            requests.append(("Changing the cell", "Save to switch off"))
+        pages = pages + requests if self._index >= 0 else requests + pages  # either way round, the diary comes first
         page = pages[self._index % len(pages)]
         self.action = diary.ACKNOWLEDGED if page[1] == alarm else _MARKS.get(page[1], -1)
+        self.request = _REQUESTS.get(page[1], gesture.UNDECIDED)
         return page

@@ -11,6 +11,8 @@ TWICE = const(0b1001)
 THRICE = const(0b1001001)
 LONG = const(0b1111111111)
 RAPID = const(0b0101010101)
+LONG_SHORT = const(0b10011111)
+REFUSED = const(0b1111001111001111)
 
 _BIT_MS = const(100)
 
@@ -26,6 +28,11 @@ class Signals:
         if name in self._pins:
             self.playing[name] = [pattern, 0]
             self._pins[name].value(pattern & 1)
+
+    def light(self, name: str) -> None:
+        """Until the next pattern."""
+        self.play(name, ONCE)
+        self.playing.pop(name, None)
 
     def step(self, elapsed_ms: int) -> None:
         for name in list(self.playing):

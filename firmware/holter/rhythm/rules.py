@@ -149,6 +149,7 @@ class Rhythm:
         now = reporter.now
         fibrillating = kinds.VF in reporter.ongoing
         state = GOOD if fibrillating and self._given_quality == NOISE else self._given_quality
+        was_slight_gap = self.quality == GAP and reporter.held_until != _NEVER
         if state != self.quality:
             self.quality = state
             self._quality_since = now
@@ -161,7 +162,8 @@ class Rhythm:
             self._watching = watching
             if watching:
                 self._unwatched += now - max(self._blind_since, self._epoch_end - EPOCH_S * self._rate)
-                self._silent_since = now
+                if not was_slight_gap:  # an ESP32 has one every few seconds, which would hide any asystole
+                    self._silent_since = now
             else:
                 self._blind_since = now
                 self._brief = True

@@ -6,7 +6,15 @@ frame. The processor's clock only measures the stretches for which the chip has 
 
 from holter.compat import TYPE_CHECKING, Ints, const, shorts
 from holter.samples import GAP, LEAD_OFF, ZERO, new_frame
-from holter.sampling.max30003 import CLOCK_UNLOCKED, LATENCY_SAMPLES, LEAD_IS_OFF, OVERFLOWED, RATE, Max30003
+from holter.sampling.max30003 import (
+    CLOCK_UNLOCKED,
+    HAS_SAMPLES,
+    LATENCY_SAMPLES,
+    LEAD_IS_OFF,
+    OVERFLOWED,
+    RATE,
+    Max30003,
+)
 from holter.sampling.sampler import Sampler
 from holter.sampling.upsampling import AHEAD, READINGS, upsample, weights_for
 
@@ -126,7 +134,9 @@ class FifoSampler(Sampler):
         status = chip.status()
         if status & LEAD_IS_OFF:
             self._loose_for = _LOOSE_FOR
-        count = chip.fetch(self._readings, self._flags, self._head, LEAD_OFF if self._loose_for > 0 else 0)
+        count = 0
+        if status & HAS_SAMPLES:
+            count = chip.fetch(self._readings, self._flags, self._head, LEAD_OFF if self._loose_for > 0 else 0)
         if not chip.is_set_up():
             chip.set_up()
             self._fail(MISSING)

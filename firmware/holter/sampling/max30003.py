@@ -14,11 +14,13 @@ RATE = const(128)
 LATENCY_SAMPLES = const(19)  # of its filters: 150 ms
 
 # Bits of the status.
+HAS_SAMPLES = const(1 << 23)
 OVERFLOWED = const(1 << 22)
 LEAD_IS_OFF = const(1 << 20)
 CLOCK_UNLOCKED = const(1 << 8)
 
 _STATUS = const(0x01)
+_MNGR_INT = const(0x04)
 _MNGR_DYN = const(0x05)
 _SYNCH = const(0x09)
 _FIFO_RST = const(0x0A)
@@ -37,22 +39,16 @@ _SETTINGS = (
     (_CNFG_CAL, 0),  # no test signal
     (_CNFG_EMUX, 0),  # the inputs are connected
     (_CNFG_ECG, 2 << 22 | 1 << 14 | 1 << 12),  # 128 Hz, a gain of 20, the 0.5 Hz high pass and the low pass
-    (_MNGR_DYN, 2 << 22 | 0x3F << 16),  # recover quickly from saturation
+    (_MNGR_INT, 0 << 19 | 1 << 2),  # one sample sets HAS_SAMPLES; the rest is as at power-up
+    (_MNGR_DYN, 2 << 22 | 0x1F << 16),  # recover quickly from 24 mV, which is within its input's 32.5 mV
 )
 
-_BURST_WORDS = const(10)
-_MOST_BURSTS = const(4)
+_MOST_WORDS = const(40)  # all of the FIFO, and more than can arrive while it is read
 
 # A word of the FIFO has 18 bits of voltage, and then a tag.
 _TAG_RECOVERING = const(1)  # a bit: the sample takes up time, but its voltage means nothing
-_TAG_LAST = const(2)  # a bit, which is set in the next two as well
-_TAG_EMPTY = const(6)
-_TAG_OVERFLOW = const(7)
-
-# What `_unpack` adds to its count.
-_COUNT_MASK = const(0xFF)
-_ENDED = const(0x100)
-_SPOILT = const(0x200)
+_TAG_LAST = const(2)  # a bit
+_TAG_EMPTY = const(6)  # and 7 is an overflow; both have the bit of the last
 
 # A reading is a quarter of a level, 1.25 uV. A count of the chip's is 1 V / 2^17 / 20, which is 625 / 2048 of that.
 _READINGS_PER_COUNT_Q11 = const(625)
@@ -68,8 +64,8 @@ class Max30003:
         self._spi = spi
         self._select = select.value
         self._word = bytearray(4)
-        self._burst_command = bytes((_ECG_FIFO_BURST << 1 | 1,)) + bytes(3 * _BURST_WORDS)
-        self._burst = bytearray(len(self._burst_command))
+        self._burst_command = bytes((_ECG_FIFO_BURST << 1 | 1,))
+        self._sample = bytearray(3)
 
     def set_up(self) -> None:
         for register, value in _SETTINGS:
@@ -90,17 +86,20 @@ class Max30003:
         self._exchange(_FIFO_RST << 1)
 
     def fetch(self, readings: Ints, flags: Ints, head: int, flag: int) -> int:
-        """Moves the FIFO into two rings, whose length is a power of two. Returns the count, or -1 if it overflowed."""
-        count = 0
-        for _ in range(_MOST_BURSTS):
-            self._transfer(self._burst_command, self._burst)
-            result = _unpack(self._burst, readings, flags, head + count, len(readings) - 1, flag)
-            if result & _SPOILT:
-                return -1
-            count += result & _COUNT_MASK
-            if result & _ENDED:
-                break
-        return count
+        """Moves the FIFO into two rings, whose length is a power of two. Returns the count, or -1 if it is spoilt.
+
+        A read past the last sample can corrupt the FIFO. So it goes word by word, and the status must have HAS_SAMPLES.
+        """
+        spi, sample, mask = self._spi, self._sample, len(readings) - 1
+        count = tag = 0
+        self._select(0)
+        spi.write(self._burst_command)
+        while not tag & _TAG_LAST and count < _MOST_WORDS:
+            spi.readinto(sample)
+            tag = _unpack(sample, readings, flags, (head + count) & mask, flag)
+            count += 1
+        self._select(1)
+        return -1 if tag >= _TAG_EMPTY else count
 
     def _exchange(self, command: int, value: int = 0) -> int:
         word = self._word
@@ -108,37 +107,24 @@ class Max30003:
         word[1] = value >> 16
         word[2] = value >> 8 & 0xFF
         word[3] = value & 0xFF
-        self._transfer(word, word)
-        return word[1] << 16 | word[2] << 8 | word[3]
-
-    def _transfer(self, out: "Any", into: bytearray) -> None:
         self._select(0)
-        self._spi.write_readinto(out, into)
+        self._spi.write_readinto(word, word)
         self._select(1)
+        return word[1] << 16 | word[2] << 8 | word[3]
 
 
 @micropython.viper
-def _unpack(burst: ptr8, readings: ptr16, flags: ptr16, head: int, mask: int, flag: int) -> int:
-    """It reads on past an empty word, since a sample may have come in the middle of the burst."""
-    result = 0
-    for word in range(_BURST_WORDS):
-        at = 1 + 3 * word
-        tag = burst[at + 2] >> 3 & 7
-        if tag == _TAG_OVERFLOW:
-            result |= _SPOILT
-        elif tag != _TAG_EMPTY:
-            counts = ((burst[at] ^ 0x80) << 10 | burst[at + 1] << 2 | burst[at + 2] >> 6) - 0x20000
-            reading = _ZERO + ((counts * _READINGS_PER_COUNT_Q11 + 1024) >> 11)
-            if reading < 0:
-                reading = 0
-            elif reading > _HIGHEST:
-                reading = _HIGHEST
-            place = (head + (result & _COUNT_MASK)) & mask
-            readings[place] = reading
-            flags[place] = flag
-            if tag & _TAG_RECOVERING and not flag:
-                flags[place] = _GAP
-            result += 1
-        if tag & _TAG_LAST:
-            result |= _ENDED
-    return result
+def _unpack(word: ptr8, readings: ptr16, flags: ptr16, place: int, flag: int) -> int:
+    """Returns the word's tag."""
+    counts = ((word[0] ^ 0x80) << 10 | word[1] << 2 | word[2] >> 6) - 0x20000
+    reading = _ZERO + ((counts * _READINGS_PER_COUNT_Q11 + 1024) >> 11)
+    if reading < 0:
+        reading = 0
+    elif reading > _HIGHEST:
+        reading = _HIGHEST
+    tag = word[2] >> 3 & 7
+    readings[place] = reading
+    flags[place] = flag
+    if tag & _TAG_RECOVERING and not flag:
+        flags[place] = _GAP
+    return tag

@@ -24,6 +24,7 @@ class Capture:
         self.settled = start  # the beats before this have all come
         self.next_family = next_family
         self.is_over = False  # no more signal will come
+        self.awaited = -1  # the time of a press that may yet turn out to be a symptom
         self.blocks = Blocks(shorts(BLOCK_SECONDS * rate), start)
         self._rate = rate
         self._emit = emit
@@ -34,7 +35,8 @@ class Capture:
 
     def add_block(self, block: bytes | None) -> None:
         if block:
-            needed_from = self.blocks.time - (BEFORE_SYMPTOM_S + 1) * self._rate
+            latest = self.blocks.time if self.awaited < 0 else self.awaited
+            needed_from = latest - (BEFORE_SYMPTOM_S + 1) * self._rate
             for episode in self.pending:
                 needed_from = min(needed_from, episode.start)
             self.history.add_block(block, needed_from)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
     from holter.board import Files
     from holter.storage.header import Header
+    from holter.storage.stream import Stream
 
 STATE_NAME = "storage"  # of its own part of a checkpoint
 DROPPED_NAME = "dropped"  # of the part that counts the records which found a queue full
@@ -142,6 +143,10 @@ class Store(StudyFolder):
         if refused:
             self._archive.memory.count(refused.kind)
 
+    def await_symptom(self, time: int) -> None:
+        """Holds on to the signal that a symptom at that time would need. With -1, none is awaited."""
+        self._capture.awaited = time
+
     def keep_symptom(self, time: int) -> None:
         self._has_findings = True
         self.keep_episode(SYMPTOM, time, time - BEFORE_SYMPTOM_S * self._rate, time + AFTER_SYMPTOM_S * self._rate, 3)
@@ -232,6 +237,9 @@ class Store(StudyFolder):
         if self.card:
             status["card"] = self.card.problem or "recording"
         return status
+
+    def stream_named(self, name: str) -> "Stream":
+        return self._archive.streams[name]
 
     def _open(self, header: "Header") -> None:
         self._rate = header.rate

@@ -39,7 +39,8 @@ _VENTRICULAR = const(2)
 _GOOD = const(0)
 
 _LONGEST_NN_MS = const(2500)
-_USUAL_PARTS = const(5)  # a normal interval is within a fifth of the usual one
+_LEAST_THIRDS = const(2)  # of the usual interval
+_MOST_THIRDS = const(5)  # a young heart slows by half within one breath, and a missed beat doubles the interval
 _MOST_EVENTS = const(0x7FFF)
 
 
@@ -52,16 +53,16 @@ def _count_beat(counts: ptr32, recent: ptr32, label: int, rr_ms: int, state: int
         counts[_INTERVALS] += 1
         counts[_INTERVALS_MS] += rr_ms
     nn_ms = 0
-    if rr_ms and rr_ms <= _LONGEST_NN_MS and label == _NORMAL and recent[_AFTER_NORMAL] and in_af == 0:
-        # Sifts out what a missed, a false or a mislabelled beat leaves. One such barely moves the running mean.
+    is_normal = 1 if label == _NORMAL else 0
+    if rr_ms and rr_ms <= _LONGEST_NN_MS and is_normal and recent[_AFTER_NORMAL] and in_af == 0:
+        # Sifts out only what a missed or a false beat leaves. One such barely moves the running mean.
         usual_ms = recent[_USUAL_MS] if recent[_USUAL_MS] else rr_ms
-        limit = usual_ms // _USUAL_PARTS
-        step = rr_ms - usual_ms
-        if step > limit:
-            step = limit
-        elif step < 0 - limit:
-            step = 0 - limit
-        else:
+        step = usual_ms >> 2
+        if 3 * rr_ms < _LEAST_THIRDS * usual_ms:
+            step = 0 - step
+            is_normal = 0  # so the next interval is not sound either
+        elif 3 * rr_ms <= _MOST_THIRDS * usual_ms:
+            step = rr_ms - usual_ms
             nn_ms = rr_ms
         recent[_USUAL_MS] = usual_ms + (step >> 2)
     if nn_ms:
@@ -76,7 +77,7 @@ def _count_beat(counts: ptr32, recent: ptr32, label: int, rr_ms: int, state: int
             counts[_STEP_SQUARES + 1] += step * step & 1023
             if step * step > 50 * 50:
                 counts[_STEPS_OVER_50] += 1
-    recent[_AFTER_NORMAL] = 1 if label == _NORMAL else 0
+    recent[_AFTER_NORMAL] = is_normal
     recent[_LAST_NN_MS] = nn_ms
     return nn_ms
 

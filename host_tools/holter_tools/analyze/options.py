@@ -22,6 +22,16 @@ _OPTIONS = (
 )
 
 
+BOTH, BOARD = "both", "board"
+reading_option = click.option(
+    "--reading",
+    type=click.Choice((BOTH, BOARD)),
+    default=BOTH,
+    show_default=True,
+    help="Read the kept ECG again on this computer, or give the board's results alone.",
+)
+
+
 def analysis_options(command: _Command) -> _Command:
     """Adds the arguments that `chosen_settings` takes."""
     for option in reversed(_OPTIONS):

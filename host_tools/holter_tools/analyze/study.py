@@ -1,6 +1,7 @@
 """Keeps what the analysis finds as a study, so that a file gets the same report as a recording does."""
 
 import shutil
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +12,17 @@ from holter.settings import Settings
 from holter.storage import header, records
 from holter.storage.store import Store
 from holter.study import Study
+from holter_tools.errors import HolterError
 from holter_tools.files import write_whole
 from holter_tools.link.clock import as_clock
 from holter_tools.recordings import Recording
-from holter_tools.study import history
+from holter_tools.recordings.sources import Source
+from holter_tools.study import history, layer_files, lead_files, wearer
 from holter_tools.study.model import SourceFile
 
 _BOARD = "file"  # marks a study that can be made again, and so may be replaced
 _SPACE_KIB = 100_000  # room for every beat of any file; the strips have their own limit
 _MOST_WARNINGS, _LONGEST_WARNING = 4, 300  # so that they fit in the header
-_WHOLE_SIGNAL_S = 48 * 3600  # up to this, every sample is kept too, as on an SD card
 _YEARS = range(1971, 2100)  # any other date is a clock that was never set, or one made anonymous
 
 
@@ -31,15 +33,11 @@ class StudyWriter:
         self._analysis = analysis
         self._folder = folder
         files = Files(str(folder))
-        keeps_signal = recording.duration_s <= _WHOLE_SIGNAL_S
-        self._store = Store(files, (lambda: files) if keeps_signal else None, _SPACE_KIB)
-        begun = header.Header(header.new_id(), recording.name, settings.sample_rate, settings.method, _BOARD)
-        begun.source = source_of(recording)._asdict()
-        self._store.begin(begun)
-        self._store.log(records.SETTINGS, 0, settings.pack())
+        # Every sample is kept, as on an SD card.
+        self._store = begun_store(files, files, recording, settings, settings.sample_rate, settings.method)
         self._study = Study(self._store, settings, None, settings.sample_rate, {})
-        if recording.began and recording.began.year in _YEARS:
-            self._study.set_clock(**as_clock(recording.began))
+        if began := start_of(recording):
+            self._study.set_clock(**as_clock(began))
 
     def add(self, frame: Ints, found: list[Any]) -> None:
         store = self._store
@@ -62,7 +60,20 @@ class StudyWriter:
         shutil.rmtree(card.parent)
 
 
-def source_of(recording: Recording) -> SourceFile:
+def begun_store(files: Files, card: Files | None, source: Source, settings: Settings, rate: int, method: str) -> Store:
+    store = Store(files, (lambda: card) if card else None, _SPACE_KIB)
+    begun = header.Header(header.new_id(), source.name, rate, method, _BOARD)
+    begun.source = source_of(source)._asdict()
+    store.begin(begun)
+    store.log(records.SETTINGS, 0, settings.pack())
+    return store
+
+
+def start_of(source: Source) -> datetime | None:
+    return source.began if source.began and source.began.year in _YEARS else None
+
+
+def source_of(recording: Source) -> SourceFile:
     warnings = [warning[:_LONGEST_WARNING] for warning in recording.warnings[:_MOST_WARNINGS]]
     return SourceFile(recording.name, recording.source[:_LONGEST_WARNING], recording.rate, recording.length, warnings)
 
@@ -75,11 +86,27 @@ def note_source(folder: Path, recording: Recording) -> None:
 
 
 def holds_a_study_to_keep(folder: Path) -> bool:
-    """Whether the folder has a study that came from a recorder, or one that somebody has reviewed."""
+    """Whether the folder has a study that came from a recorder, or one that somebody has reviewed or added to."""
     if not (folder / records.FOLDER).exists():
         return False
     old = _header_in(folder)
-    return not old or old.board != _BOARD or (folder / history.FILE_NAME).exists()
+    return (
+        not old
+        or old.board != _BOARD
+        or any((folder / name).exists() for name in (history.FILE_NAME, wearer.FILE_NAME))
+    )
+
+
+def keeps_annotations_of(folder: Path, source: SourceFile, method: str | None) -> bool:
+    """Whether the folder has a study to keep of this very file. A namesake, or another method, is an error."""
+    old = _header_in(folder)
+    if not old or old.source.get("stem") != source.stem or not holds_a_study_to_keep(folder):
+        return False
+    if method not in (None, old.method) or SourceFile(**old.source)._replace(warnings=[]) != source._replace(
+        warnings=[]
+    ):
+        raise HolterError(f"{source.stem}.hol belongs to the reviewed study in {folder}; choose another folder")
+    return True
 
 
 def move_study(draft: Path, folder: Path) -> None:
@@ -89,8 +116,17 @@ def move_study(draft: Path, folder: Path) -> None:
             if report.is_file() and f"MicroHolter study {old.study_id}".encode() in report.read_bytes():
                 report.unlink()
         shutil.rmtree(folder / records.FOLDER)
-    for path in draft.iterdir():
-        path.replace(folder / path.name)
+    for path in (*layer_files.paths_in(folder), *lead_files.paths_in(folder)):
+        path.unlink()
+    for path in sorted(draft.rglob("*")):
+        if path.is_dir():
+            (folder / path.relative_to(draft)).mkdir(exist_ok=True)
+        else:
+            path.replace(folder / path.relative_to(draft))
+
+
+def study_id_in(folder: Path) -> str | None:
+    return begun.study_id if (begun := _header_in(folder)) else None
 
 
 def _header_in(folder: Path) -> header.Header | None:

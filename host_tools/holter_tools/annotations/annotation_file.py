@@ -12,11 +12,15 @@ from holter_tools.files import write_whole
 
 _CODES = {"N": 1, "V": 5, "F": 6, "S": 9, "/": 12, "Q": 13, "~": 14, '"': 22, "+": 28, "[": 32, "]": 33}
 _SKIP, _SUBTYPE, _NOTE = 59, 61, 63
+_LONGEST_REMARK = 250
 _LONGEST_STEP, _LONGEST_SKIP = 1023, (1 << 31) - 1
 
 
-def write_annotations(path: Path, marks: Iterable[Mark], rate: float) -> None:
+def write_annotations(path: Path, marks: Iterable[Mark], rate: float, remark: str = "") -> None:
+    """The remark goes among the definitions, which readers do not take for annotations."""
     data = bytearray(_encode(Mark(0, '"', note=f"## time resolution: {rate:.12g}"), 0))
+    if remark:
+        data += _encode(Mark(0, '"', note="# " + remark.encode("ascii", "replace").decode()[:_LONGEST_REMARK]), 0)
     data += _skip(-1) + _word(0, 1)  # ends the definitions, and returns to time 0
     time = 0
     for mark in marks:

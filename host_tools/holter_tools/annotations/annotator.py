@@ -11,25 +11,18 @@ from holter.rhythm import events
 from holter.rhythm.events import Event
 from holter_tools.annotations.annotation_file import write_annotations
 from holter_tools.annotations.marks import UNREADABLE, Mark
+from holter_tools.kinds import FIBRILLATION, KINDS
 from holter_tools.study import Counted, Study
-from holter_tools.study.model import CODES
+from holter_tools.study.beats import CODES
 
 _SYMBOLS = CODES.replace("P", "/")
 _BATCH = 4096  # beats that are objects at once
-_FIBRILLATION, _NORMAL = "VF", "(N"
+_NORMAL = "(N"
 # Conditions overlap, but an annotation file has one rhythm at a time. The earlier in this table prevails.
-_RHYTHMS = {
-    events.VF: _FIBRILLATION,
-    events.LONG_FAST_RUN: "(VT",
-    events.SHORT_FAST_RUN: "(VT",
-    events.LONG_SLOW_RUN: "(IVR",
-    events.SHORT_SLOW_RUN: "(IVR",
-    events.AF: "(AFIB",
-    events.SVT: "(SVTA",
-    events.BIGEMINY: "(B",
-    events.TRIGEMINY: "(T",
-    events.PACING: "(P",
-}
+_RHYTHMS = {number: kind.annotation for kind in KINDS.values() if kind.is_arrhythmia for number in kind.events}
+_RHYTHMS |= {events.BIGEMINY: "(B", events.TRIGEMINY: "(T"}
+_RHYTHMS |= {number: kind.annotation for kind in KINDS.values() for number in kind.events}
+_RHYTHMS = {number: annotation for number, annotation in _RHYTHMS.items() if annotation}
 
 
 def marks_of(study: Counted) -> Iterator[Mark]:
@@ -38,11 +31,16 @@ def marks_of(study: Counted) -> Iterator[Mark]:
     return heapq.merge(rhythms, _quality_marks(study), _beat_marks(study), key=itemgetter(0))
 
 
+def credit(study: Counted) -> str:
+    signing = "; signed" if study.signature else "; changed since it was signed" * bool(study.signatures)
+    return f"Labels by MicroHolter: {study.provenance}" + "; review" * bool(study.review.edits) + signing
+
+
 def write_source_annotations(study: Counted, folder: Path) -> None:
     """If the study was made from a file, writes its marks in that file's own sample numbers."""
     if (source := study.source_file) and source.stem:
         marks = rescaled(marks_of(study), source.rate / study.rate, source.length)
-        write_annotations(folder / Path(f"{source.stem}.hol").name, marks, source.rate)
+        write_annotations(folder / Path(f"{source.stem}.hol").name, marks, source.rate, credit(study))
 
 
 def rescaled(marks: Iterable[Mark], scale: float, length: int) -> Iterator[Mark]:
@@ -65,9 +63,9 @@ def rhythm_marks(episodes: Iterable[Event]) -> Iterator[Mark]:
             going_on[kind] += change
         before, rhythm = rhythm, next((name for kind, name in _RHYTHMS.items() if going_on[kind]), _NORMAL)
         if rhythm != before:
-            if before == _FIBRILLATION:
+            if before == FIBRILLATION:
                 yield Mark(time, "]")
-            yield Mark(time, "[") if rhythm == _FIBRILLATION else Mark(time, "+", note=rhythm)
+            yield Mark(time, "[") if rhythm == FIBRILLATION else Mark(time, "+", note=rhythm)
 
 
 def _beat_marks(study: Study) -> Iterator[Mark]:

@@ -49,17 +49,19 @@ def read_marks(record: Path | str, extension: str = "atr", rate: float | None = 
 
 
 def fibrillation_spans(marks: Sequence[Mark], end: int) -> list[Span]:
-    """From each `[` to its `]`."""
-    return _spans(((mark.time, mark.symbol == "[") for mark in marks if mark.symbol in ("[", "]")), end)
+    """From each `[` to its `]`. An annotator who marks no such thing may name it as a rhythm."""
+    enclosed = _spans(((mark.time, mark.symbol == "[") for mark in marks if mark.symbol in ("[", "]")), end)
+    return enclosed or rhythm_spans(marks, ("(VF", "(VFL", "(VFIB"), end)
 
 
 def shutdown_spans(marks: Sequence[Mark], end: int) -> list[Span]:
     return _spans(((mark.time, mark.shuts_down) for mark in marks if mark.symbol == "~"), end)
 
 
-def rhythm_spans(marks: Sequence[Mark], rhythm: str, end: int) -> list[Span]:
-    """`rhythm` is the note of a `+`, such as `(AFIB`."""
-    return _spans(((mark.time, mark.note == rhythm) for mark in marks if mark.symbol == "+"), end)
+def rhythm_spans(marks: Sequence[Mark], rhythm: str | tuple[str, ...], end: int) -> list[Span]:
+    """`rhythm` is the note of a `+`, such as `(AFIB`, or several that count as one."""
+    notes = (rhythm,) if isinstance(rhythm, str) else rhythm
+    return _spans(((mark.time, mark.note in notes) for mark in marks if mark.symbol == "+"), end)
 
 
 def _spans(switches: Iterable[tuple[int, bool]], end: int) -> list[Span]:

@@ -20,7 +20,7 @@ def connected(function: Callable[..., None]) -> Callable[..., None]:
         "--port",
         envvar="HOLTER_PORT",
         show_envvar=True,
-        help="A serial port or pyserial URL. Found by itself if left out.",
+        help="A serial port, the recorder's address on its Wi-Fi, or a pyserial URL. USB ports are tried if left out.",
     )
     @click.option(
         "--baud", type=click.IntRange(300, 4_000_000), metavar="RATE", help="Of the UART. Found by itself if left out."

@@ -3,7 +3,9 @@ from pathlib import Path
 import click
 from rich.filesize import decimal
 
+from holter_tools.analyze.options import reading_option
 from holter_tools.commands._connection import Connect, connected
+from holter_tools.commands._finishing import finish
 from holter_tools.link.download import download
 
 
@@ -13,8 +15,9 @@ from holter_tools.link.download import download
     "--report/--no-report", default=True, help="Write the report and the tables afterwards, as is the default."
 )
 @click.option("--keep-clock", is_flag=True, help="Do not give the recorder this computer's time.")
+@reading_option
 @connected
-def command(connect: Connect, out: Path, report: bool, keep_clock: bool) -> None:
+def command(connect: Connect, out: Path, report: bool, keep_clock: bool, reading: str) -> None:
     """Fetch what is new into the study folder, while analysis goes on.
 
     A download that is cut short goes on from where it stopped when it is run again.
@@ -24,7 +27,4 @@ def command(connect: Connect, out: Path, report: bool, keep_clock: bool) -> None
     click.echo(f"Fetched {decimal(result.bytes)} of study {result.study}." if result.bytes else "Nothing is new.")
     for path in result.set_aside:
         click.echo(f"A file differed from the recorder's and was fetched afresh. The old copy is {path}.", err=True)
-    if report:
-        from holter_tools.report import describe, write_outputs
-
-        click.echo(describe(write_outputs(out), out))
+    finish(out, reading, report)

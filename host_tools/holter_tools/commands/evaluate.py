@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from holter_tools.analyze.options import analysis_options, chosen_settings
+from holter_tools.errors import HolterError
 from holter_tools.progress import gathered
 from holter_tools.research.evaluation.options import jobs_option, records_option
 
@@ -26,6 +27,12 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
     metavar="SECONDS",
     help="Where scoring begins. By default it is 300 for beats and runs, and 0 for AF and VF.",
 )
+@click.option(
+    "--reading",
+    type=click.Choice(("both", "board")),
+    help="Score the board's results alone. By default, with the default method, the signal is read again.",
+)
+@click.option("--set-aside", is_flag=True, help="Score only the people whom `holter train --set-aside` leaves out.")
 @click.option("--sinus", is_flag=True, help="Take every record as sinus rhythm throughout, and read no reference.")
 @click.option("--plot-errors", type=_FOLDER, help="Draw each record's wrong beats and false findings in this folder.")
 @click.option("--json", "as_json", is_flag=True, help="Print every count and figure as JSON.")
@@ -39,6 +46,8 @@ def command(
     annotations: Path | None,
     reference: str,
     start: float | None,
+    reading: str | None,
+    set_aside: bool,
     sinus: bool,
     plot_errors: Path | None,
     as_json: bool,
@@ -51,19 +60,36 @@ def command(
     A record that has beat times (.qrs) but no signal is scored for AF from its intervals.
     """
 
+    from holter_tools.reading import version
     from holter_tools.research.evaluation import tables
     from holter_tools.research.evaluation.database import Trial, evaluate, find_records
 
     settings = chosen_settings(**analysis)
     annotator = annotator or ("hol" if annotations else None)
-    if annotator and (settings or front_end):
+    if annotator and (settings or front_end or reading):
         raise click.UsageError("annotation files are scored as they are, so the options of the analysis do not apply")
     reference = reference.lstrip(".")
     paths = find_records(folder, records, "hea" if sinus else reference)
+    if set_aside:
+        paths = _set_aside(paths)
     if plot_errors:
         plot_errors.mkdir(parents=True, exist_ok=True)
     annotator = annotator and annotator.lstrip(".")
-    trial = Trial(settings, channel, front_end, reference, annotator, annotations, start, plot_errors, sinus)
+    reads_again = not annotator and (reading == "both" if reading else settings.get("method", "default") == "default")
+    if reads_again:
+        version()  # a model that cannot be loaded is an error here, or the board would be scored in its name
+    trial = Trial(
+        settings, channel, front_end, reference, annotator, annotations, start, plot_errors, sinus, reads_again
+    )
 
     scores = gathered(evaluate(paths, trial, jobs), "Scoring", len(paths))
     click.echo(json.dumps(tables.as_json(scores), indent=1) if as_json else tables.as_text(scores))
+
+
+def _set_aside(paths: list[Path]) -> list[Path]:
+    from holter_tools.research.reading.people import is_set_aside
+
+    folder = paths[0].parent.absolute()
+    if chosen := [path for path in paths if is_set_aside(folder.parent, f"{folder.name}/{path.name}")]:
+        return chosen
+    raise HolterError(f"{folder}: none of these records is of a person who is set aside")

@@ -25,7 +25,7 @@ _ALL = "all"
     "battery_drop_mv",
     type=click.IntRange(0, 1000),
     metavar="MV",
-    help="What is lost between the cell and the board.  [first: 300 on a Pico, for its diode; otherwise 0]",
+    help="What is lost between the cell and the board.  [first: 200 on a Pico, for its diode; otherwise 0]",
 )
 @click.option(
     "--power-saving",
@@ -38,6 +38,11 @@ _ALL = "all"
     multiple=True,
     type=click.Choice([*methods.NAMES, _ALL]),
     help="A method of beat analysis to install beside the default one. Repeat it for more.",
+)
+@click.option(
+    "--wifi/--no-wifi",
+    default=None,
+    help="Let the wearer turn on the board's own network, and show its key. --no-wifi forgets the key.  [first: no]",
 )
 @click.option("--oled", is_flag=True, help="Fetch micropython-lib's ssd1306 driver, unless the board has it.")
 @click.option("--sd-card", is_flag=True, help="Fetch micropython-lib's sdcard driver, unless the board has it.")
@@ -53,6 +58,7 @@ def command(
     board: str | None,
     port: str | None,
     method_names: tuple[str, ...],
+    wifi: bool | None,
     oled: bool,
     sd_card: bool,
     index: str | None,
@@ -65,9 +71,12 @@ def command(
     Recorded data and settings are kept, and a study that is running goes on afterwards. The board, its
     parts and the methods stay as they were last installed, unless you give others.
     """
+    from rich.console import Console
+
     from holter_tools.install.installer import choose, install, only_port
     from holter_tools.install.package import write_package
     from holter_tools.install.sources import BoardFile
+    from holter_tools.install.wifi import Network
 
     board_file = None if board is None else BoardFile.find(board)
     changes = {name: value for name, value in fitted.items() if value is not None}
@@ -77,7 +86,12 @@ def command(
             raise click.UsageError("--package cannot be used with --port, --oled, --sd-card or --index")
         if not board_file:
             raise click.UsageError("--package needs --board")
-        click.echo(f"mpremote mip install {write_package(choose(board_file, changes, names, plain), package)}")
+        network = Network.new() if wifi else None
+        manifest = write_package(choose(board_file, changes, names, plain, network=network), package)
+        if network:
+            network.show(Console(highlight=False, markup=False, soft_wrap=True))
+            click.echo("The package holds that key, so install it on one board only, and do not share it.")
+        click.echo(f"mpremote mip install {manifest}")
         return
     install(
         port or only_port(),
@@ -87,4 +101,5 @@ def command(
         libraries=["ssd1306"] * oled + ["sdcard"] * sd_card,
         index=index,
         plain=plain,
+        wifi=wifi,
     )

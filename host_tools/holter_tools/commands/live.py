@@ -36,10 +36,10 @@ def _in_terminal(glimpses: Iterable[Glimpse]) -> None:
     from holter_tools.link.live_view import LiveView
 
     view = LiveView()
-    with Live(console=Console(), auto_refresh=False) as live:
+    with Live(console=Console(), refresh_per_second=FRAMES_PER_SECOND) as live:  # also while nothing comes
         for glimpse in glimpses:
             view.add(glimpse)
-            live.update(view, refresh=True)
+            live.update(view.snapshot())
 
 
 def _in_browser(glimpses: Iterable[Glimpse], open_browser: bool) -> None:

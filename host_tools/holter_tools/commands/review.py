@@ -4,11 +4,13 @@ from pathlib import Path
 import click
 from rich.console import Console
 
-from holter_tools.report import describe, write_study
+from holter_tools.errors import HolterError
+from holter_tools.report import PAPERS, describe, write_study
 from holter_tools.review import Review
 from holter_tools.review.listing import listing
+from holter_tools.review.signing import sign
 from holter_tools.review.terminal import converse, print_listing, print_target
-from holter_tools.study.edits import Target
+from holter_tools.study.edits import Absent, Target
 
 
 @click.command()
@@ -24,6 +26,8 @@ from holter_tools.study.edits import Target
 )
 @click.option("--json", "as_json", is_flag=True, help="List them as JSON.")
 @click.option("--show", multiple=True, metavar="TARGET", help="Draw the beats of a target.")
+@click.option("--sign", "signs", is_flag=True, help="Sign as the reviewer, and keep that report in DIR/signed.")
+@click.option("--paper", type=click.Choice(PAPERS, case_sensitive=False), default=PAPERS[0], help="Of the signed PDF.")
 @click.option("--report/--no-report", default=True, help="Rebuild the report after a change, as is the default.")
 def command(
     folder: Path,
@@ -34,6 +38,8 @@ def command(
     as_list: bool,
     as_json: bool,
     show: tuple[str, ...],
+    signs: bool,
+    paper: str,
     report: bool,
 ) -> None:
     """Accept or reject findings, and correct beats and rhythms.
@@ -51,13 +57,15 @@ def command(
       timing TARGET                these are beats, but their shape is spoilt
       artifact BEAT                the interval before it is no pause
       insert BEAT LABEL            add a beat that was missed
-      mark af|vf|pacing STRETCH    add or lengthen an episode
-      clear af|vf|pacing STRETCH   trim or remove one
+      mark KIND STRETCH            add or lengthen an episode of a kind that
+                                   lasts, such as af, flutter or av_block_2
+      clear KIND STRETCH           trim or remove one
       pin STRETCH: COMMENT         show it in the report; `pin STRETCH interval`
                                    or `qt` or `amplitude` also measures it
       unpin STRETCH
       conclusion: TEXT
       reviewer: NAME
+      withdraw: EDIT               take back that one edit, as --list gives it
 
     Edits go into DIR/review.json. The recorder's files are never changed.
     """
@@ -67,7 +75,10 @@ def command(
     shown = [Target.parse(text, review.resolved.rate) for text in show]
     is_changed = bool(edits or undo or undo_all or redo)
     if is_changed:
-        done = review.change(None if undo_all else undo, redo, [[text] for text in edits])
+        try:
+            done = review.change(None if undo_all else undo, redo, [[text] for text in edits])
+        except Absent as error:
+            raise HolterError(f"{error}; --list shows what there is") from error
         click.echo("\n".join(done), nl=bool(done), err=as_json)
     for target in shown:
         print_target(console, review.resolved, target)
@@ -75,8 +86,12 @@ def command(
         click.echo(json.dumps(listing(review.study), indent=2))
     elif as_list:
         print_listing(console, review.study)
-    elif not (is_changed or shown):
+    elif not (is_changed or shown or signs):
         converse(console, review)
-    if report and review.history.edits != before:
+    if signs:
+        signed = sign(review, paper)
+        click.echo(f"{review.resolved.signing}. The signed report is in {signed}.", err=as_json)
+    elif report and review.history.edits != before:
+        review.refresh()
         review.study.signal.check()
         click.echo(describe(write_study(review.study, folder), folder), err=as_json)

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from holter_tools.analyze.options import reading_option
+from holter_tools.commands._finishing import finish
 from holter_tools.errors import HolterError
 from holter_tools.progress import progress_bar
 from holter_tools.recordings.options import recording_options
@@ -25,6 +27,7 @@ _LEAST_CARD_KIB = 8192
 @click.argument("file", required=False, type=_FILE)
 @click.option("--out", type=_FILE, metavar="DIR", help="Download the study into this folder and write its report.")
 @click.option("--serve", is_flag=True, help="Run until stopped, with the console and the UART on pseudo-terminals.")
+@click.option("--wifi", is_flag=True, help="With --serve: fit a radio and turn it on. It listens on 127.0.0.1 only.")
 @click.option("--panel", is_flag=True, help="Show the display and LEDs in the terminal, and take keys as buttons.")
 @click.option(
     "--speed", type=float, metavar="N", help="Run at N times real time.  [default: 1 to serve, else flat out]"
@@ -47,7 +50,10 @@ _LEAST_CARD_KIB = 8192
     show_default=True,
     help="As a Pico samples, by a timer that flash writes hold up, or with a MAX30003.",
 )
-def command(out: Path | None, serve: bool, panel: bool, speed: float | None, idle: bool, **options: Any) -> None:
+@reading_option
+def command(
+    out: Path | None, serve: bool, panel: bool, speed: float | None, idle: bool, reading: str, **options: Any
+) -> None:
     """Run the firmware on a simulated board.
 
     It is fed FILE (any that `holter analyze` reads), a patient script, or else the built-in patient.
@@ -56,6 +62,8 @@ def command(out: Path | None, serve: bool, panel: bool, speed: float | None, idl
         raise click.UsageError("pass --out DIR to get a report, --serve to connect to the board, or --panel")
     if idle and not serve:
         raise click.UsageError("--idle needs --serve")
+    if options["wifi"] and not serve:
+        raise click.UsageError("--wifi needs --serve")
     if speed is not None and not 0.1 <= speed < math.inf:
         raise click.UsageError("--speed must be 0.1 or more")
     bench, scenario = _set_up(out, serve, idle, **options)
@@ -72,6 +80,7 @@ def command(out: Path | None, serve: bool, panel: bool, speed: float | None, idl
         raise HolterError(f"{options['file']}: no heartbeat was found in it; if it is an ECG, check --rate and --unit")
     if out:
         _collect(bench, scenario, out)
+        finish(out, reading)
 
 
 def _check_folder(out: Path) -> None:
@@ -95,6 +104,7 @@ def _set_up(
     settings: tuple[str, ...],
     method: str | None,
     card: bool,
+    wifi: bool,
     power_cuts: tuple[float, ...],
     sampling: str,
     **inputs: Any,
@@ -117,7 +127,7 @@ def _set_up(
     from holter_tools.simulator.bench import Bench
 
     card_kib = _LEAST_CARD_KIB + round(scenario.duration_s * _CARD_KIB_PER_S) if card else 0
-    bench = Bench(scenario.signal, sampling=sampling, card_kib=card_kib, loop=serve)
+    bench = Bench(scenario.signal, sampling=sampling, card_kib=card_kib, loop=serve, wifi=wifi)
     pairs = [setting.split("=", 1) for setting in settings] + ([["method", method]] if method else [])
     bench.client.configure({name.strip(): value for name, value in pairs})
     if idle:
@@ -141,9 +151,7 @@ def _run_flat_out(bench: "Bench", duration_s: float) -> None:
 
 def _collect(bench: "Bench", scenario: "Scenario", out: Path) -> None:
     from holter_tools.analyze.study import note_source
-    from holter_tools.report import describe, write_outputs
 
     bench.collect(out, show_progress=True)
     if scenario.recording:
         note_source(out, scenario.recording)
-    click.echo(describe(write_outputs(out), out))

@@ -13,13 +13,16 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 
 @click.command("train")
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--part", type=click.Choice(_PARTS), help="Write only the beat networks, or only those for AF and VF.")
+@click.option(
+    "--part",
+    type=click.Choice((*_PARTS, "reading")),
+    help="Write only the board's beat networks, or only those for AF and VF; or train the second reading.",
+)
 @click.option("--seed", type=click.IntRange(min=0), default=1, show_default=True)
 @click.option(
     "--out",
     type=_FOLDER,
-    default=_FIRMWARE,
-    help="Where to write PART/weights.py. By default, over the firmware's own.",
+    help="Where to write PART/weights.py, or the second reading's model. By default, over the installed ones.",
 )
 @click.option(
     "--cross-validate",
@@ -31,11 +34,41 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 @click.option(
     "--cache", type=_FOLDER, help="Keep the examples in this folder, so that the next run need not gather them."
 )
+@click.option("--set-aside", is_flag=True, help="Train the second reading without one person in five.")
+@click.option(
+    "--length",
+    type=click.FloatRange(0, 10, min_open=True),
+    help="Train the second reading for this share of its steps.",
+)
 @jobs_option
 def command(
+    data: Path,
+    part: str | None,
+    seed: int,
+    out: Path | None,
+    folds: int | None,
+    cache: Path | None,
+    set_aside: bool,
+    length: float | None,
+    jobs: int | None,
+) -> None:
+    """Rebuild the firmware's trained tables, or the second reading's model, from the databases in the folder DATA."""
+    if part != "reading":
+        if set_aside or length:
+            raise click.UsageError("--set-aside and --length go with --part reading")
+        return _train_the_board(data, part, seed, out or _FIRMWARE, folds, cache, jobs)
+    if folds or cache:
+        raise click.UsageError("--cross-validate and --cache are for the board's networks; see --set-aside")
+    from holter_tools.reading.model import SHIPPED
+    from holter_tools.research.reading.recipe import train
+
+    train(data, out or SHIPPED, seed, length or 1, set_aside, jobs)
+    click.echo(f"Wrote {out or SHIPPED}")
+
+
+def _train_the_board(
     data: Path, part: str | None, seed: int, out: Path, folds: int | None, cache: Path | None, jobs: int | None
 ) -> None:
-    """Rebuild the firmware's trained tables from the databases in the folder DATA."""
     from rich.console import Console
 
     from holter_tools.research.evaluation import tables

@@ -14,6 +14,7 @@ from holter.settings import Settings
 from holter_tools.doctor.pace import judge_pace, measure_pace
 from holter_tools.doctor.parts import Parts
 from holter_tools.doctor.trace import judge_trace, measure_trace
+from holter_tools.doctor.wifi import examine_wifi
 from holter_tools.errors import HolterError
 from holter_tools.install.finding import Finding
 from holter_tools.install.pinout import name_pin
@@ -96,6 +97,7 @@ class Examination:
         yield from parts.power(self.metered_mv)
         yield from parts.accessories(set.intersection(*(set(reading["pressed"]) for reading in first + last)))
         yield from parts.health()
+        yield from examine_wifi(client, status)
         yield judge_pace(pace, status["rate"], is_simulated=described["python"][0] != "micropython")
         yield from judge_trace(trace, parts, last[-1]["lead_off"], mains_hz)
         if self.instruct and status["recording"]:

@@ -9,13 +9,15 @@ import edfio
 import numpy as np
 
 from holter.samples import GAP, LEAD_OFF, LEVEL_MASK, MICROVOLTS_PER_COUNT, ZERO
+from holter_tools.annotations.annotator import credit
 from holter_tools.annotations.marks import Mark
-from holter_tools.export.stretches import NOTE, Stretch, annotations_of, stretches
-from holter_tools.study import Counted, Study
+from holter_tools.export.stretches import NOTE, Stretch, annotations_of, lead_labels, stretches
+from holter_tools.study import Counted
 from holter_tools.study.signal import runs_of
 
 _YEARS = range(1985, 2085)  # all that a header can say
 _LONGEST_CODE = 60  # the patient's field has 80 characters, and three more subfields
+_LONGEST_LABEL = 16
 _LONGEST_TEXT = 120  # characters; in UTF-8 they stay within the 512 bytes that EDFlib reads
 _WORDS = {"[": "ventricular fibrillation begins", "]": "ventricular fibrillation ends"}
 
@@ -28,28 +30,34 @@ def write(study: Counted, folder: Path) -> Iterator[int]:
         yield part.stop - part.start
 
 
-def _edf(study: Study, part: Stretch, marks: list[Mark]) -> edfio.Edf:
+def _edf(study: Counted, part: Stretch, marks: list[Mark]) -> edfio.Edf:
     rate = study.rate
+    signals: list[edfio.EdfSignal] = []
     padding = (part.start - part.stop) % rate  # a file holds whole seconds
-    samples = np.append(study.signal.read(part.start, part.stop), np.full(padding, GAP, np.int16))
-    is_missing = samples & (GAP | LEAD_OFF) != 0
-    signal = edfio.EdfSignal.from_digital(
-        np.where(is_missing, np.int16(0), (samples & LEVEL_MASK) - ZERO),
-        rate,
-        label="ECG",
-        physical_dimension="uV",  # whole numbers, which the header holds exactly
-        physical_range=(-ZERO * MICROVOLTS_PER_COUNT, (ZERO - 1) * MICROVOLTS_PER_COUNT),
-        digital_range=(-ZERO, ZERO - 1),
-    )
     annotations = [edfio.EdfAnnotation(round(mark.time / rate, 4), None, _text(mark)) for mark in marks]
-    for start, stop in runs_of(is_missing):
-        annotations.append(edfio.EdfAnnotation(round(start / rate, 4), round((stop - start) / rate, 4), "no signal"))
+    annotations.append(edfio.EdfAnnotation(0, None, _text(Mark(0, NOTE, note=credit(study)))))
+    for signal, label in zip(study.signals, lead_labels(study), strict=True):
+        samples = np.append(signal.read(part.start, part.stop), np.full(padding, GAP, np.int16))
+        is_missing = samples & (GAP | LEAD_OFF) != 0
+        text = "no signal" + f" in {label}" * bool(signals)
+        for start, stop in runs_of(is_missing):
+            annotations.append(edfio.EdfAnnotation(round(start / rate, 4), round((stop - start) / rate, 4), text))
+        signals.append(
+            edfio.EdfSignal.from_digital(
+                np.where(is_missing, np.int16(0), (samples & LEVEL_MASK) - ZERO),
+                rate,
+                label=label[:_LONGEST_LABEL],
+                physical_dimension="uV",  # whole numbers, which the header holds exactly
+                physical_range=(-ZERO * MICROVOLTS_PER_COUNT, (ZERO - 1) * MICROVOLTS_PER_COUNT),
+                digital_range=(-ZERO, ZERO - 1),
+            )
+        )
     began = part.began if part.began and part.began.year in _YEARS else None
     if began is None:
         text = f"time of day unknown; {study.clock.elapsed(part.start)} into the recording"
         annotations.append(edfio.EdfAnnotation(0, None, text))
     return edfio.Edf(
-        [signal],
+        signals,
         patient=edfio.Patient(code=_code(study.patient_id)),
         recording=edfio.Recording(
             startdate=began.date() if began else None,

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from holter_tools.errors import HolterError
 from holter_tools.export.stretches import standing_episodes
+from holter_tools.files import draft_folder
 from holter_tools.study import Counted, Study, open_study
 
 FORMATS = ("wfdb", "edf", "csv", "json", "ishne")
@@ -34,15 +35,26 @@ def export_study(
         target = Path(out, name)
         target.mkdir(parents=True, exist_ok=True)
         total, done = len(study.signal) if name in ("wfdb", "edf", "ishne") else in_episodes, 0
-        with TemporaryDirectory(prefix=".draft-", dir=target) as draft:
+        with draft_folder(target, ".draft-") as draft, _naming(target):
             progress(name, done, total)
-            for samples in _write(name, study, Path(draft)):
+            for samples in _write(name, study, draft):
                 done += samples
                 progress(name, done, total)
-            written[name] = [path.replace(target / path.name) for path in sorted(Path(draft).iterdir())]
+            written[name] = [path.replace(target / path.name) for path in sorted(draft.iterdir())]
         progress(name, total, total)
         _remove_stale(target, study, set(written[name]))
     return written
+
+
+@contextmanager
+def _naming(target: Path) -> Iterator[None]:
+    """NumPy tells of a full disk only by the bytes that it could not write, and no library names the place."""
+    try:
+        yield
+    except OSError as error:
+        if error.filename:
+            raise
+        raise OSError(error.errno, error.strerror or "it could not be written; is the disk full?", target) from error
 
 
 def _write(name: str, study: Counted, folder: Path) -> Iterator[int]:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from holter.samples import GAP, LEAD_OFF, LEVEL_MASK, MICROVOLTS_PER_COUNT, ZERO
-from holter_tools.export.stretches import Stretch, stretches
+from holter.samples import MICROVOLTS_PER_COUNT
+from holter_tools.export.stretches import Stretch, counts, stretches
 from holter_tools.recordings.ishne_file import HEADER, LEAD_FAULT, MAGIC, MOST_LEADS, checksum
 from holter_tools.study import Study
 
@@ -22,17 +22,17 @@ def write(study: Study, folder: Path) -> Iterator[int]:
         with (folder / f"{part.name}.ecg").open("wb") as file:
             file.write(_header(study, part))
             for start in range(part.start, part.stop, _PIECE):
-                samples = study.signal.read(start, min(start + _PIECE, part.stop))
-                levels = np.where(samples & (GAP | LEAD_OFF), LEAD_FAULT, (samples & LEVEL_MASK) - ZERO)
-                file.write(levels.astype("<i2").tobytes())
-                yield len(samples)
+                levels = counts(study, start, min(start + _PIECE, part.stop), LEAD_FAULT)
+                file.write(levels.tobytes())
+                yield len(levels)
 
 
 def _header(study: Study, part: Stretch) -> bytes:
     """The patient's field is short and in ASCII, so the remarks after the header have the ID in full."""
     remarks = f"MicroHolter study {study.study_id}; patient {json.dumps(study.patient_id)}\0".encode()
     remarks += bytes(len(remarks) % 2)
-    began, unused = part.began, [_ABSENT] * (MOST_LEADS - 1)
+    leads = len(study.signals)
+    began, unused = part.began, [_ABSENT] * (MOST_LEADS - leads)
     fields = {
         "magic": MAGIC,
         "remarks_size": len(remarks),
@@ -45,10 +45,10 @@ def _header(study: Study, part: Stretch) -> bytes:
         "start_date": (began.day, began.month, began.year) if began else _ABSENT,
         "file_date": _ABSENT,
         "start_time": (began.hour, began.minute, began.second) if began else _ABSENT,
-        "leads": 1,
-        "lead_kinds": [_GENERIC_LEAD, *unused],
-        "lead_qualities": [_UNRATED, *unused],
-        "nanovolts": [1000 * MICROVOLTS_PER_COUNT, *unused],
+        "leads": leads,
+        "lead_kinds": [_GENERIC_LEAD] * leads + unused,
+        "lead_qualities": [_UNRATED] * leads + unused,
+        "nanovolts": [1000 * MICROVOLTS_PER_COUNT] * leads + unused,
         "pacemaker": _ABSENT,
         "recorder": b"digital",
         "rate": study.rate,

@@ -1,6 +1,7 @@
 """What the formats share: the stretches of signal that become files, and the annotations that go with them."""
 
 import heapq
+import re
 from bisect import bisect_left
 from collections.abc import Iterator
 from datetime import datetime
@@ -8,7 +9,11 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from holter.patient import diary
+from holter.samples import GAP, LEAD_OFF, LEVEL_MASK, ZERO
 from holter.storage.episode import FAMILY_EXAMPLE
 from holter_tools.annotations.annotator import marks_of
 from holter_tools.annotations.marks import Mark
@@ -86,3 +91,16 @@ def _notes(study: Counted) -> Iterator[Mark]:
         yield Mark(entry.time, NOTE, note=describe(entry))
     for time in study.clock.power_cuts:
         yield Mark(time, NOTE, note="resumed after a power cut of unknown length")
+
+
+def lead_labels(study: Study) -> list[str]:
+    """For each of its signals, in printable ASCII."""
+    names = (re.sub(r"[^ -~]", "_", lead.name) for lead in study.leads)
+    labels = ["ECG", *(name if name.upper().startswith("ECG") else f"ECG {name}" for name in names)]
+    return [f"ECG {at + 1}" if label in labels[:at] else label for at, label in enumerate(labels)]
+
+
+def counts(study: Study, start: int, stop: int, invalid: int) -> NDArray[np.int16]:
+    """A column for each lead, in steps from 0 mV."""
+    samples = np.column_stack([signal.read(start, stop) for signal in study.signals])
+    return np.where(samples & (GAP | LEAD_OFF), np.int16(invalid), (samples & LEVEL_MASK) - ZERO).astype("<i2")

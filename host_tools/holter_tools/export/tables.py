@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -18,7 +19,8 @@ from holter_tools.report.content import Content
 from holter_tools.report.first_page import FirstPage
 from holter_tools.report.tables import as_csv, text_cell
 from holter_tools.study import Counted, Episode, Study
-from holter_tools.study.model import CODES, kind_name
+from holter_tools.study.beats import CODES
+from holter_tools.study.model import kind_name
 from holter_tools.study.spans import merged
 
 JSON_VERSION = 1
@@ -27,14 +29,22 @@ _MOMENT = ("sample", "time_s", "wall_time")
 
 def write_csv(study: Counted, folder: Path) -> Iterator[int]:
     """Yields the number of samples in each strip as it is written. A card's full signal is left to WFDB and EDF+."""
-    _write(folder / "beats.csv", (*_MOMENT, "label", "family", "rr_ms", "provisional", "code"), _beat_rows(study))
-    events = [_event(study, event) for event in study.events]
+    _write(
+        folder / "beats.csv",
+        (*_MOMENT, "label", "family", "rr_ms", "provisional", "code", "analysis"),
+        _beat_rows(study),
+    )
+    events = [_event(study, event) for event in _events(study)]
     _write(folder / "events.csv", (*_MOMENT, "kind", "start_s", "end_s", "value", "beats"), map(dict.values, events))
     _write(folder / "diary.csv", (*_MOMENT, "kind", "cause", "outcome", "topic", "answer"), _diary_rows(study))
     for start, stop in merged([(episode.start, episode.stop) for episode in standing_episodes(study)]):
-        millivolts = study.signal.millivolts(start, stop).tolist()
-        rows = ((f"{at / study.rate:.5f}", "" if np.isnan(mv) else f"{mv:.3f}") for at, mv in enumerate(millivolts))
-        _write(folder / f"{stretch(study, start, stop).name}.csv", ("time_s", "ecg_mv"), rows)
+        columns = (signal.millivolts(start, stop).tolist() for signal in study.signals)
+        rows = (
+            (f"{at / study.rate:.5f}", *("" if math.isnan(mv) else f"{mv:.3f}" for mv in millivolts))
+            for at, millivolts in enumerate(zip(*columns, strict=True))
+        )
+        others = (f"ecg{number}_mv" for number in range(2, len(study.signals) + 1))
+        _write(folder / f"{stretch(study, start, stop).name}.csv", ("time_s", "ecg_mv", *others), rows)
         yield stop - start
 
 
@@ -49,7 +59,10 @@ def write_json(study: Counted, folder: Path) -> Iterator[int]:
     document = {
         "version": JSON_VERSION,
         **{name: getattr(study, name) for name in facts},
+        "analyses": [source._asdict() for source in study.sources],
+        "other_leads": [lead.name for lead in study.leads],
         "sessions": [{**_moment(study, part.start), "stop": part.stop} for part in study.clock.sessions],
+        "approximate_times": study.clock.bounds(),
         "clock_notes": study.clock.statements(),
         "beats": {
             "sample": beats.time.tolist(),
@@ -58,7 +71,7 @@ def write_json(study: Counted, folder: Path) -> Iterator[int]:
             "family": beats.family.tolist(),
         },
         "quality": [{**span._asdict(), "state": QUALITY_NAMES[span.state]} for span in study.quality],
-        "events": [_event(study, event) for event in study.events],
+        "events": [_event(study, event) for event in _events(study)],
         "diary": [_entry(study, entry) for entry in study.diary],
         "episodes": episodes,
         "dropped_episodes": {kind_name(kind): count for kind, count in study.dropped.items()},
@@ -89,10 +102,19 @@ def _moment(study: Study, time: int) -> dict[str, Any]:
     return {"sample": time, "time_s": round(time / study.rate, 3), "wall_time": text}
 
 
-def _beat_rows(study: Study) -> Iterator[tuple[Any, ...]]:
+def _beat_rows(study: Counted) -> Iterator[tuple[Any, ...]]:
     beats = study.beats
-    columns = (beats.time, beats.label, beats.family, beats.rr_ms(study.rate), beats.provisional, beats.code)
-    for time, label, family, rr, provisional, code in zip(*(column.tolist() for column in columns), strict=True):
+    columns: tuple[np.ndarray, ...] = (
+        beats.time,
+        beats.label,
+        beats.family,
+        beats.rr_ms(study.rate),
+        beats.provisional,
+        beats.code,
+    )
+    makers = np.array([text_cell(source.name) for source in study.sources] + ["review"], object)
+    columns += (makers[np.where(beats.edited, -1, study.made_by(beats.time))],)
+    for time, label, family, rr, provisional, code, maker in zip(*(column.tolist() for column in columns), strict=True):
         yield (
             *_moment(study, time).values(),
             SYMBOLS[label],
@@ -100,6 +122,7 @@ def _beat_rows(study: Study) -> Iterator[tuple[Any, ...]]:
             rr or None,
             int(provisional),
             CODES[code],
+            maker,
         )
 
 
@@ -109,6 +132,12 @@ def _diary_rows(study: Study) -> Iterator[tuple[Any, ...]]:
         for answer in entry.answers or [("", "")]:
             texts = (diary.KIND_NAMES[entry.kind], entry.cause, diary.OUTCOME_NAMES[entry.outcome], *answer)
             yield (*_moment(study, entry.time).values(), *map(text_cell, texts))
+
+
+def _events(study: Counted) -> list[Event]:
+    """With the spells of the kinds that the board has no number for."""
+    own = (event for event in study.conditions if not event.row.board_events)
+    return sorted([*study.events, *own], key=lambda event: event.time)
 
 
 def _event(study: Study, event: Event) -> dict[str, Any]:
@@ -133,7 +162,10 @@ def _entry(study: Study, entry: diary.Entry) -> dict[str, Any]:
 
 
 def _episode(study: Study, episode: Episode) -> dict[str, Any]:
-    microvolts = (study.signal.millivolts(episode.start, episode.stop) * 1000).tolist()
+    first, *others = (
+        [None if math.isnan(mv) else round(1000 * mv) for mv in signal.millivolts(episode.start, episode.stop).tolist()]
+        for signal in study.signals
+    )
     return {
         **_moment(study, episode.time),
         "reason": episode.reason,
@@ -141,5 +173,6 @@ def _episode(study: Study, episode: Episode) -> dict[str, Any]:
         "start": episode.start,
         "stop": episode.stop,
         "interviews": [_entry(study, entry) for entry in episode.interviews],
-        "microvolts": [None if np.isnan(value) else round(value) for value in microvolts],
+        "microvolts": first,
+        "other_leads": others,
     }

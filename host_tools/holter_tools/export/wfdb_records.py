@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 import wfdb
 
-from holter.samples import GAP, LEAD_OFF, LEVEL_MASK, MICROVOLTS_PER_COUNT, ZERO
+from holter.samples import MICROVOLTS_PER_COUNT
 from holter_tools.annotations.annotation_file import write_annotations
+from holter_tools.annotations.annotator import credit
 from holter_tools.annotations.marks import Mark
-from holter_tools.export.stretches import Stretch, annotations_of, stretches
+from holter_tools.export.stretches import Stretch, annotations_of, counts, lead_labels, stretches
 from holter_tools.study import Counted, Study
 
 _INVALID = -32768  # how format 16 marks a sample that has no value
 _LONGEST_NOTE = 255
-_LEAD = {
-    "n_sig": 1,
+_PIECE = 1 << 18
+_LEAD: dict[str, list[Any]] = {
     "fmt": ["16"],
-    "sig_name": ["ECG"],
     "units": ["mV"],
     "adc_gain": [1000 / MICROVOLTS_PER_COUNT],
     "baseline": [0],
@@ -36,36 +36,44 @@ def write(study: Counted, folder: Path) -> Iterator[int]:
     parts = stretches(study)
     for part in parts:
         _write_signal(study, part, folder)
-        _write_marks(folder / f"{part.name}.hol", annotations.within(part.start, part.stop), study.rate)
+        _write_marks(folder / f"{part.name}.hol", annotations.within(part.start, part.stop), study)
         yield part.stop - part.start
     _write_time_line(study, parts, folder)
-    _write_marks(folder / f"{study.study_id}.hol", annotations.marks, study.rate)
+    _write_marks(folder / f"{study.study_id}.hol", annotations.marks, study)
 
 
 def _write_signal(study: Study, part: Stretch, folder: Path) -> None:
-    samples = study.signal.read(part.start, part.stop)
-    digital = np.where(samples & (GAP | LEAD_OFF), np.int16(_INVALID), (samples & LEVEL_MASK) - ZERO).astype("<i2")
-    digital.tofile(folder / f"{part.name}.dat")
+    checksums, first = np.zeros(len(study.signals), np.int64), counts(study, part.start, part.start + 1, _INVALID)
+    with (folder / f"{part.name}.dat").open("wb") as file:
+        for start in range(part.start, part.stop, _PIECE):
+            digital = counts(study, start, min(start + _PIECE, part.stop), _INVALID)
+            file.write(digital.tobytes())
+            checksums += digital.sum(axis=0, dtype=np.int64)
+    labels = lead_labels(study)
     record = wfdb.Record(
         record_name=part.name,
-        file_name=[f"{part.name}.dat"],
+        file_name=[f"{part.name}.dat"] * len(labels),
+        n_sig=len(labels),
+        sig_name=labels,
         fs=study.rate,
-        sig_len=len(digital),
-        init_value=[int(digital[0])],
-        checksum=[int(digital.sum(dtype=np.int64) % 65536)],
+        sig_len=part.stop - part.start,
+        init_value=first[0].tolist(),
+        checksum=checksums.astype(np.int16).tolist(),
         comments=[*_comments(study, part.began), f"Begins at sample {part.start} of the study"],
         **_base_time(part.began),
-        **_LEAD,
+        **{name: value * len(labels) for name, value in _LEAD.items()},
     )
     record.wrheader(write_dir=str(folder), expanded=False)
 
 
 def _write_time_line(study: Study, parts: list[Stretch], folder: Path) -> None:
-    """A record of several segments, in which "~" stands for the signal that was not kept."""
+    """A record of several segments, in which "~" stands for the signal that was not kept.
+
+    The WFDB C library looks for a layout's signal file unless its format is 0.
+    """
     layout = f"{study.study_id}_layout"
-    (folder / f"{layout}.hea").write_text(
-        f"{layout} 1 {study.rate} 0\n~ 16 {1000 // MICROVOLTS_PER_COUNT}/mV 12 0 0 0 0 ECG\n", newline="\n"
-    )
+    signals = [f"~ 0 {1000 // MICROVOLTS_PER_COUNT}/mV 12 0 0 0 0 {label}\n" for label in lead_labels(study)]
+    (folder / f"{layout}.hea").write_text(f"{layout} {len(signals)} {study.rate} 0\n" + "".join(signals), newline="\n")
     segments, time = [(layout, 0)], 0
     for part in parts:
         segments += [("~", part.start - time)] * (part.start > time) + [(part.name, part.stop - part.start)]
@@ -75,7 +83,8 @@ def _write_time_line(study: Study, parts: list[Stretch], folder: Path) -> None:
     # After a power cut the time line no longer follows the wall clock, so only each segment's own time is given.
     began = None if study.clock.power_cuts else study.clock.wall_time(0)
     lines = [
-        f"{study.study_id}/{len(segments)} 1 {study.rate} {length}" + (f" {began:%H:%M:%S %d/%m/%Y}" if began else ""),
+        f"{study.study_id}/{len(segments)} {len(signals)} {study.rate} {length}"
+        + (f" {began:%H:%M:%S %d/%m/%Y}" if began else ""),
         *(f"{name} {samples}" for name, samples in segments),
         *(f"# {comment}" for comment in [*_comments(study, began), *study.clock.statements()]),
     ]
@@ -92,8 +101,8 @@ def _comments(study: Study, began: datetime | None) -> list[str]:
     return [f"MicroHolter study {study.study_id}", f"Patient: {json.dumps(study.patient_id)}", *zone]
 
 
-def _write_marks(path: Path, marks: Iterable[Mark], rate: int) -> None:
-    write_annotations(path, (_in_ascii(mark) if mark.note else mark for mark in marks), rate)
+def _write_marks(path: Path, marks: Iterable[Mark], study: Counted) -> None:
+    write_annotations(path, (_in_ascii(mark) if mark.note else mark for mark in marks), study.rate, credit(study))
 
 
 def _in_ascii(mark: Mark) -> Mark:

@@ -16,13 +16,22 @@ from holter_tools.install import mpy, sources
 from holter_tools.install.kernels import compile_kernels
 from holter_tools.install.linker import IN_PLACE, LOADER, Linked, flat_name, link
 from holter_tools.install.sources import SELF_TEST, START
+from holter_tools.install.wifi import Network
 
 LIBRARY = "/lib"
 MAIN = "/main.py"
 
 _RP2040 = "armv6m"
 # The modules that call on code which is not linked, or are called by it: MicroPython's, a driver's or a user's.
-_FACING_OUTWARD = ("boards", "holter.board", "holter.sampling", "holter.patient.oled", "holter.link.shell")
+_FACING_OUTWARD = (
+    "boards",
+    "holter.board",
+    "holter.sampling",
+    "holter.patient.oled",
+    "holter.link.shell",
+    "holter.wifi.access_point",
+    "holter.wifi.peer",
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,7 @@ class Recipe:
     fitted: hardware.Hardware
     methods: Sequence[str] = (methods.DEFAULT,)
     plain: bool = False  # one file for each module, with its names and line numbers
+    network: Network | None = None
 
     def name_on_board(self, entry_point: str) -> str:
         return entry_point if self.plain else flat_name(entry_point)
@@ -53,6 +63,7 @@ class Recipe:
                 compiled[name] = mpy.lay_out(compiled[name], partial(compile_kernels, self.linked.sources[name]))
             compiled[IN_PLACE] = compile_module(IN_PLACE, sources.IN_PLACE_SOURCE.read_bytes(), architecture)
         files = {f"{LIBRARY}/{name}.mpy": content for name, content in compiled.items()}
+        files |= self.network.files() if self.network else {}
         return files | {hardware.FILE: self.fitted.pack().encode(), MAIN: main.encode()}
 
     @cached_property
@@ -72,14 +83,14 @@ class Recipe:
         is_used = {
             "boards.unlinked": False,
             "boards.rp2040_saving": self.fitted.power_saving == "all",
-            "boards.with_max30003": self.fitted.adc == "max30003",
+            **dict.fromkeys(("boards.with_max30003", "boards.rp2_dozing"), self.fitted.adc == "max30003"),
             **dict.fromkeys(("holter.sampling.ads1x15", "holter.sampling.adafruit"), self._has_ads1x15),
             "holter.sampling.timed": self._has_ads1x15,  # an ESP32 has it among the modules that are always loaded
         }
         return [module for module, used in is_used.items() if not used]
 
     def _modules(self) -> dict[str, Path]:
-        return sources.firmware_modules([self.board], self.methods)
+        return sources.firmware_modules([self.board], self.methods, self.network is not None)
 
 
 def compile_module(name: str, source: bytes, architecture: str, keep_line_numbers: bool = False) -> bytes:

@@ -10,6 +10,7 @@ from holter_tools.install.repl import BoardError, Repl
 from holter_tools.install.sources import SELF_TEST, START
 
 _PLENTY_KB = 200
+_WIFI_KB = 30  # its code, and as many requests as it takes at once
 _RUNNING_KB = 90  # what a study's buffers, the link and some garbage take, beyond the code that the self-test loads
 
 
@@ -18,12 +19,13 @@ def run_self_test(repl: Repl, recipe: Recipe) -> Iterator[Finding]:
     imports = f"from {recipe.name_on_board(SELF_TEST)} import room_kb, try_board, try_method"
     if recipe.plain:
         imports += "\nimport holter.recorder"  # a linked build loads it with everything else
+    needed_kb = _RUNNING_KB + (_WIFI_KB if recipe.network else 0)
     for name in recipe.methods:
         repl.soft_reset()
         try:
             repl.run(imports)
             beats = repl.value(f"try_method({name!r})")
-            spare_kb = repl.value(f"room_kb({_RUNNING_KB + _PLENTY_KB})") - _RUNNING_KB
+            spare_kb = repl.value(f"room_kb({needed_kb + _PLENTY_KB})") - needed_kb
         except BoardError as error:
             yield Finding(f"Method {name}", str(error), passed=False)
             continue
@@ -49,5 +51,8 @@ def run_self_test(repl: Repl, recipe: Recipe) -> Iterator[Finding]:
     yield Finding("USB power", text, found["usb_powered"] or None)
     yield Finding("Display", "found" if found["display"] else "none")
     yield Finding("SD card", "found" if found["card"] else "none")
+    if recipe.network:
+        problem = "this image of MicroPython has no `network`" if found["radio"] is None else found["radio"]
+        yield Finding("Wi-Fi", problem or "it starts and stops", not problem)
     pressed = ", ".join(found["pressed"])
     yield Finding("Buttons", f"held down or miswired: {pressed}" if pressed else "released", not pressed)

@@ -19,7 +19,10 @@ from holter_tools.install.repl import Repl
 from holter_tools.install.sources import BoardFile
 from holter_tools.install.target import Target
 from holter_tools.install.transfer import Transfer
+from holter_tools.install.wifi import Network
 from holter_tools.link.ports import candidates
+
+_WITHOUT_RADIO = ("pico", "pico2")
 
 
 def only_port() -> str:
@@ -37,13 +40,17 @@ def choose(
     method_names: Sequence[str],
     plain: bool,
     before: hardware.Hardware | None = None,
+    network: Network | None = None,
 ) -> Recipe:
     """`changes` are to the fields of `Hardware`."""
     fields: dict[str, Any] = {**(vars(before) if before else {}), "board": board.name, **changes}
     fitted = hardware.Hardware(**fields)
     if "gain" in changes and fitted.adc == "max30003":
         raise HolterError("--gain is for an amplifier in front of a converter; a MAX30003 sets its own")
-    return Recipe(board, fitted, [name for name in methods.NAMES if name in {methods.DEFAULT, *method_names}], plain)
+    if network and board.is_built_in and board.name in _WITHOUT_RADIO:
+        raise HolterError(f"a {board.name} has no radio; --wifi needs a {board.name}_w or an ESP32")
+    chosen = [name for name in methods.NAMES if name in {methods.DEFAULT, *method_names}]
+    return Recipe(board, fitted, chosen, plain, network)
 
 
 def install(
@@ -55,6 +62,7 @@ def install(
     libraries: Sequence[str] = (),
     index: str | None = None,
     plain: bool = False,
+    wifi: bool | None = None,
 ) -> None:
     """Choices that are not given stay as they are on the board. `libraries` are packages of micropython-lib."""
     out = Console(highlight=False, markup=False, soft_wrap=True)
@@ -73,7 +81,8 @@ def install(
             if plain and repl.value("__import__('gc').mem_free()") < hardware.UNLINKED_HEAP_BYTES:
                 raise HolterError("this board has too little RAM for --plain, and nothing was changed; it needs PSRAM")
             transfer = Transfer(repl)
-            recipe = choose(board, changes, method_names or _methods_present(transfer), plain, before)
+            network = None if wifi is False else Network.on(repl, transfer.sizes) or (Network.new() if wifi else None)
+            recipe = choose(board, changes, method_names or _methods_present(transfer), plain, before, network)
             files = recipe.files(target.architecture)
             if set_aside := transfer.set_foreign_main_aside():
                 out.print(f"The board's own main.py is now {set_aside}")
@@ -86,6 +95,8 @@ def install(
         out.print(f"Installed for {board.name} with the {recipe.fitted.adc} converter: {len(files)} files")
         if previous and (advice := previous.advice(board, "battery_drop_mv" in changes)):
             out.print(advice)
+        if network and wifi:
+            network.show(out)
         missing = [name for name in libraries if not transfer.has_module(name)]
 
     problems = [problem for name in missing if (problem := _fetch_library(port, name, index))]

@@ -11,7 +11,7 @@ from holter_tools.install.sources import BoardFile, built_in_boards
 _BOARDS_OF_VERSION_1 = ("pico", "esp32", "esp32_s3")  # any other name in it is a user's own file
 _NO_DROP_KEPT = (
     "The battery is read as before, with nothing added for a diode, which is right for a MOSFET. "
-    "If there is a diode, `holter flash --battery-drop 300` lets it use more of the cell."
+    "If there is a diode, `holter flash --battery-drop 200` lets it use more of the cell."
 )
 
 

@@ -18,6 +18,7 @@ SELF_TEST = "holter.self_test"
 _FIRMWARE = Path(holter.__file__).parent
 _BOARDS = Path(boards.__file__).parent
 IN_PLACE_SOURCE = _BOARDS / "in_place.py"
+_FOR_WIFI = ("boards.with_wifi", "holter.wifi")
 _ADAFRUIT_MODULES = ("adafruit_ads1x15", "adafruit_bus_device.i2c_device")
 
 
@@ -68,10 +69,13 @@ def main_script() -> Path:
     return packaged if packaged.exists() else _FIRMWARE.with_name("main.py")
 
 
-def firmware_modules(board_files: Iterable[BoardFile], method_names: Iterable[str]) -> dict[str, Path]:
+def firmware_modules(
+    board_files: Iterable[BoardFile], method_names: Iterable[str], wifi: bool = False
+) -> dict[str, Path]:
     """By module name: all that the recorder can come to import on those boards, with those methods."""
     own = {f"boards.{board.name}": board.path for board in board_files}
-    return needed_by([START, SELF_TEST, *own, *map(methods.module_name, method_names)], own)
+    found = needed_by([START, SELF_TEST, *own, *map(methods.module_name, method_names)], own)
+    return {name: path for name, path in found.items() if wifi or not name.startswith(_FOR_WIFI)}
 
 
 def needed_by(roots: Iterable[str], extra: dict[str, Path] | None = None) -> dict[str, Path]:

@@ -80,6 +80,10 @@ class Client:
         """The board's pins and counters now, and in `received_s` this computer's time. It can flash and beep first."""
         return self._wire.ask("inspect", flash=flash) | {"received_s": self._wire.now_s()}
 
+    def inspect_wifi(self, wanted: str = "as it is") -> dict[str, Any]:
+        """The state of a radio. Over a cable, it can be turned "on" or "off" first."""
+        return self._wire.ask("inspect", wifi=wanted)
+
     def live(self, seconds: float = math.inf) -> Iterator[Glimpse]:
         """Goes on for about so long, or until it is dropped. A glimpse that the line loses is not sent again."""
         wire = self._wire

@@ -1,12 +1,14 @@
 """Copies what is new of a recorder's study into a folder.
 
 A study's files only ever grow, so each local file is a prefix of the recorder's, and a download that was cut short
-goes on from where it stopped. Files that the recorder has dropped to make room are kept.
+goes on from where it stopped. Files that the recorder has dropped to make room are kept. A local file that has been
+damaged since is fetched afresh.
 """
 
 import os
 import re
 import struct
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
@@ -19,6 +21,7 @@ from holter.storage import header, records
 from holter_tools.errors import HolterError
 from holter_tools.link.client import Client
 from holter_tools.link.wire import LinkError, Refusal
+from holter_tools.study.model import PARTIAL_NAME
 
 SET_ASIDE = "set-aside"  # for a local file that is not what the recorder has
 
@@ -59,18 +62,23 @@ class _Copier:
         self._client = client
         self._study = study
         self._target = target
+        self._partial = target.with_name(PARTIAL_NAME)
         self._bar = bar
         self._task = bar.add_task("Downloading", total=None)
+        self._checked: set[str] = set()
         self.result = Downloaded(study)
 
     def fetch_all(self) -> bool:
         """Returns False if a file left the recorder before its turn came."""
         on_flash, on_card = self._listings()
+        self._set_aside_the_damaged(on_flash + on_card, records.revision(on_flash))
         wanted = [(name, size) for name, size in on_flash + on_card if size > _size(self._target / name)]
         wanted.sort(key=lambda file: file[0] != header.NAME)  # nothing can be read without it
         missing_bytes = sum(size - _size(self._target / name) for name, size in wanted)
         self._bar.update(self._task, total=self.result.bytes + missing_bytes)
         self._target.mkdir(parents=True, exist_ok=True)
+        if wanted:
+            self._partial.touch()
         whole = True
         for name, size in wanted:
             try:
@@ -80,6 +88,7 @@ class _Copier:
                     raise Refusal(f"cannot fetch {name}: {refusal}") from refusal
                 whole = False
         if whole:
+            self._partial.unlink(missing_ok=True)
             self._client.mark_downloaded(self._study, records.revision(on_flash))
         return whole
 
@@ -90,9 +99,23 @@ class _Copier:
                 raise HolterError(f"the recorder's study has the stray file {name!r}; remove it with mpremote")
         return on_flash, on_card
 
+    def _set_aside_the_damaged(self, listing: list[tuple[str, int]], revision: int) -> None:
+        """Bytes that are in no sound record are compared with the recorder's, which may be just as bad."""
+        for name, size in listing:
+            path = self._target / name
+            if name in self._checked or not path.is_file():
+                continue
+            self._checked.add(name)
+            with suppress(Refusal):  # it has just been dropped, so this copy is the only one
+                if any(stop > size or self._differs(path, start, stop) for start, stop in _unsound(path)):
+                    self._client.mark_downloaded(self._study, revision ^ 1)  # so that it does not erase the good copy
+                    self._partial.touch()
+                    self._put_aside(path)
+
     def _extend(self, path: Path, size: int) -> None:
         have = _size(path)
-        if have and not self._joins(path, have):
+        # A crash of the computer can leave a file with a tail that was never written.
+        if have and self._differs(path, max(have - _OVERLAP_BYTES, 0), have):
             self._put_aside(path)
             have = 0
         for offset in range(have, size, _WINDOW_BYTES):
@@ -106,12 +129,11 @@ class _Copier:
             self.result.bytes += len(data)
             self._bar.update(self._task, completed=self.result.bytes)
 
-    def _joins(self, path: Path, have: int) -> bool:
-        """A crash of the computer can leave a file with a tail that was never written."""
-        start = max(have - _OVERLAP_BYTES, 0)
+    def _differs(self, path: Path, start: int, stop: int) -> bool:
         with path.open("rb") as file:
             file.seek(start)
-            return file.read() == self._client.read(self._study, path.name, start, have - start)
+            windows = ((at, min(stop - at, _WINDOW_BYTES)) for at in range(start, stop, _WINDOW_BYTES))
+            return any(file.read(size) != self._client.read(self._study, path.name, at, size) for at, size in windows)
 
     def _put_aside(self, path: Path) -> None:
         folder = self._target.parent / SET_ASIDE
@@ -133,6 +155,16 @@ def _refuse_another_study(folder: Path, study: str) -> None:
                 raise HolterError(
                     f"{folder} holds study {other}, and the recorder study {study}; choose another folder"
                 )
+
+
+def _unsound(path: Path) -> list[tuple[int, int]]:
+    """Where the stretches of bytes that are in no sound record start and stop."""
+    edges = [0]
+    with path.open("rb") as file:
+        for record in records.scan(file):
+            edges += file.tell() - len(record), file.tell()
+    edges.append(_size(path))
+    return [(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True) if stop > start]
 
 
 def _size(path: Path) -> int:

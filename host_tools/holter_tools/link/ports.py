@@ -8,6 +8,7 @@ from contextlib import suppress
 import serial
 from serial.tools import list_ports
 
+from holter_tools.link.network_port import NetworkPort, as_url
 from holter_tools.link.wire import READ_TIMEOUT_S, LinkError, Wire
 
 BAUD_RATES = (115200, 9600, 19200, 38400, 57600)  # in the order in which they are tried
@@ -42,6 +43,7 @@ def candidates() -> list[str]:
 
 def find(name: str | None, baud: int | None, patience_s: float) -> serial.SerialBase:
     """Returns an open port on which a recorder has answered. Give it to `close` afterwards."""
+    name = name and as_url(name)
     opened, problems = [], []
     for candidate in [name] if name else candidates():
         try:
@@ -79,9 +81,10 @@ def close(port: serial.SerialBase) -> None:
 
 def _open(name: str) -> serial.SerialBase:
     try:
-        port = serial.serial_for_url(
-            name, timeout=READ_TIMEOUT_S, write_timeout=_WRITE_TIMEOUT_S, exclusive=True, do_not_open=True
-        )
+        options = {"timeout": READ_TIMEOUT_S, "write_timeout": _WRITE_TIMEOUT_S, "exclusive": True}
+        if name.startswith("socket://"):
+            return NetworkPort(name, **options)
+        port = serial.serial_for_url(name, do_not_open=True, **options)
         if _raises_rts_first(name):
             port.dtr = port.rts = False
             port.open()
@@ -94,6 +97,8 @@ def _open(name: str) -> serial.SerialBase:
         cause = error.__context__ or error  # pyserial wraps the system's error, in more than one way
         code = cause.args[0] if cause.args else None
         reason = _HINTS.get(code, os.strerror(code)) if isinstance(code, int) else str(error)
+        if isinstance(cause, OSError) and name.startswith("socket://"):
+            reason = f"{cause.strerror or cause}. Turn the recorder's Wi-Fi on, and join its network"
         raise LinkError(f"cannot open {name}: {reason}") from error
 
 

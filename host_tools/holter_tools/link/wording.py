@@ -34,6 +34,7 @@ def describe_status(status: dict[str, Any]) -> str:
     rows["Battery"] = battery + (", on USB power" if status["usb_powered"] else "")
     rows["Memory"] = f"{status['free_kib']:,} KiB free"
     rows["Card"] = status.get("card", "").replace("missing", "none")
+    rows["Wi-Fi"] = status.get("wifi", "")
     rows["Faults"] = f"{status['errors']}; the last was in {status['last_error']}" if status["errors"] else ""
     rows["Problem"] = status["problem"]
     return "\n".join(f"{name:11} {value}" for name, value in rows.items() if value)

@@ -17,6 +17,8 @@ _FEWEST_LEVELS = 5  # a column with fewer is a flag or a setting
 _SHORT_COUNTERS = (16, 100, 128, 255, 256, 1000, 1024)  # where packet and sample numbers wrap
 _DERIVED = re.compile(r"(?<![a-z])((ecgto)?hr|bpm|rr|ibi|rate|resp|status|quality)(?![a-z])", re.IGNORECASE)
 
+_INTERVALS = re.compile(r"(?<![a-z])(r[-_ ]?r(i|s|interval)?s?|ibis?|nni?|inter-?beat)(?![a-z])", re.IGNORECASE)
+
 Kind = Literal["time of day", "time", "index", "countdown", "signal"]
 
 
@@ -28,6 +30,7 @@ class Column:
     modulus: int = 0  # of an index that wraps
     even: bool = False  # whether a clock advances alike in nearly every row
     length: int = 0  # in all, where the columns of a file may differ in it
+    is_held: bool = False  # whether a value mostly stays for several rows, as one does that is derived from the ECG
 
     @classmethod
     def of(cls, name: str, first_values: Signal, times_of_day: bool = False, length: int = 0) -> "Column":
@@ -45,7 +48,7 @@ class Column:
             modulus = int(values.max()) + 1 if values.max() + 1 in _SHORT_COUNTERS and steps.min() < 0 else 0
             is_unix_ms = values[0] > 1e11
             kind = "time" if seconds_per(name) or is_unix_ms else "index"
-        return cls(name, kind, levels, modulus, even, length)
+        return cls(name, kind, levels, modulus, even, length, bool(5 * np.count_nonzero(steps) < len(steps)))
 
     @property
     def is_lively(self) -> bool:
@@ -60,7 +63,7 @@ def choose_clock(columns: Sequence[Column]) -> int | None:
 
 
 def choose_signal(signals: Sequence[Column], channel: int | None) -> int:
-    """The channel that was asked for, or else the first that is named as an ECG, or else the only one that could be."""
+    """The channel that was asked for, or the first named as an ECG or else as RR intervals, or the only lively one."""
     if not signals:
         raise HolterError("it is not an ECG file: it has times or an index, but no column of samples")
     names = [column.name for column in signals]
@@ -69,6 +72,7 @@ def choose_signal(signals: Sequence[Column], channel: int | None) -> int:
     lively = [at for at, column in enumerate(signals) if column.is_lively]
     likeness = {at: likeness_to_ecg(names[at]) for at in lively or range(len(signals))}
     named = [at for at, value in likeness.items() if value == max(likeness.values()) > 0]
+    named = named or [at for at, column in enumerate(signals) if holds_intervals(column)]
     if not (named or lively):
         raise HolterError("it is not an ECG file: it has no column of numbers that vary as a signal does")
     longest = max(signals[at].length for at in named or lively)
@@ -76,6 +80,14 @@ def choose_signal(signals: Sequence[Column], channel: int | None) -> int:
     if named or len(likely) == 1:
         return likely[0]
     raise HolterError(f"it is not clear which column is the ECG; pass --channel with one of {list_channels(names)}")
+
+
+def names_intervals(name: str) -> bool:
+    return bool(_INTERVALS.search(name))
+
+
+def holds_intervals(column: Column) -> bool:
+    return names_intervals(column.name) and not column.is_held
 
 
 def arrangement(rows: np.ndarray) -> Literal["one signal", "channels", "unclear"]:

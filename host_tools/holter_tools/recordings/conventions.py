@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from holter_tools.errors import HolterError
 
-LOWEST_RATE, HIGHEST_RATE = 50, 2048
+LOWEST_RATE, HIGHEST_RATE = 50, 16384
+AMPLE_RATE = 2048  # nothing in an ECG needs more, so a faster one is thinned as it is read
 HIGHEST_AUDIO_RATE = 384_000
 SHORTEST_S, LONGEST_DAYS = 8, 14
 _RATE_TOLERANCE = 0.01  # a rate that was measured from time stamps is never quite the nominal one
@@ -24,6 +25,11 @@ def millivolts_per(unit: str) -> float | None:
 
 def names_an_ecg(name: str) -> bool:
     return bool(_ECG_NAME.search(name.strip()))
+
+
+def names_a_holter_lead(name: str) -> bool:
+    """Such as CM5, D3 or V4-V5. These names are too short to choose the first lead by."""
+    return bool(re.fullmatch(r"c[cms]\d|d[123]|mod\.? ?v\d|v\d-v\d|es|as|ai", name.strip(), re.IGNORECASE))
 
 
 def choose_channel(names: Sequence[str], channel: int | None) -> int:

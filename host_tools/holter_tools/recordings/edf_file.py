@@ -29,7 +29,8 @@ def open_edf(path: Path, channel: int | None) -> Recording:
         file = _File(path)
         start = file.decode(file.read(0, 1))
         signals = start.signals
-        chosen = choose_channel([signal.label for signal in signals], channel)
+        names = [signal.label for signal in signals]
+        chosen = choose_channel(names, channel)
         signal = signals[chosen]
         rate, per_record = signal.sampling_frequency, signal.samples_per_data_record
         length = file.count * per_record
@@ -54,7 +55,9 @@ def open_edf(path: Path, channel: int | None) -> Recording:
                 yield record
                 position += lost + per_record
 
-    return Recording(path.stem, rate, length, pieces, signal.label, [], _began(start), chosen, _unit(signal))
+    return Recording(
+        path.stem, rate, length, pieces, signal.label, [], _began(start), chosen, _unit(signal), channels=names
+    )
 
 
 def _began(start: Any) -> datetime | None:

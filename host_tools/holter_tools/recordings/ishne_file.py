@@ -71,9 +71,6 @@ def open_ishne(path: Path, channel: int | None) -> Recording:
     if not HEADER.itemsize <= offset <= min(size, _LONGEST_HEADER):
         raise HolterError(f"its ISHNE header is damaged or truncated: it puts the samples at byte {offset:,}")
     present = (size - offset) // (2 * leads)
-    # Writers state the samples of one lead, or of all, or none if they were not stopped in good order.
-    if stated > present and stated // leads != present:
-        raise HolterError(f"this ISHNE file is truncated: it holds {present:,} of its {stated:,} samples")
     length = stated if 0 < stated <= present else present
     names = [_LEAD_NAMES.get(kind, "") for kind in header["lead_kinds"][:leads]]
     chosen = choose_channel(names, channel)
@@ -88,8 +85,20 @@ def open_ishne(path: Path, channel: int | None) -> Recording:
     nanovolts = int(header["nanovolts"][chosen])
     unit = f"{nanovolts} nV" if nanovolts > 0 else "counts"
     recording = Recording(
-        path.stem, int(header["rate"]), length, pieces, names[chosen], [], _began(header), chosen, unit
+        path.stem,
+        int(header["rate"]),
+        length,
+        pieces,
+        names[chosen],
+        [],
+        _began(header),
+        chosen,
+        unit,
+        channels=[name or "ECG" for name in names],
     )
+    # Writers state the samples of one lead, or of all, or none if they were not stopped in good order.
+    if stated > present and stated // leads != present:
+        recording.warnings.append(f"this ISHNE file is truncated: it holds {present:,} of its {stated:,} samples")
     with path.open("rb") as file:
         if checksum(file.read(offset)) != header["checksum"]:
             recording.warnings.append("its ISHNE header fails its checksum, so its rate and scale may be wrong")

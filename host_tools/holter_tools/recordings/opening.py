@@ -16,6 +16,8 @@ from holter_tools.recordings.recording import Recording
 from holter_tools.recordings.scale import to_millivolts
 from holter_tools.recordings.scratch import Scratch
 from holter_tools.recordings.streams import Signal
+from holter_tools.recordings.tachogram import UNITS_MS, IntervalsError
+from holter_tools.recordings.wfdb_header import Header
 from holter_tools.recordings.wfdb_plain import open_plain_wfdb
 
 _FULL_DETAIL_HZ = 100
@@ -30,23 +32,35 @@ def open_recording(
 ) -> Recording:
     """Opens one lead of a file in any of the formats that can be read.
 
-    `rate` and `unit` (V, mV, uV or counts) overrule the file. Raises HolterError if it cannot be analysed.
+    `rate` and `unit` (V, mV, uV or counts) overrule the file. Raises HolterError if it cannot be analysed, and
+    its kind IntervalsError if it holds RR intervals.
     """
-    opener = _Opener(Path(path), channel, rate)
+    opener = _Opener(Path(path), channel, rate, unit)
     try:
         with np.errstate(all="ignore"):  # a damaged file may hold any number
             recording = opener.open(Path(path))
+            if unit in UNITS_MS:
+                raise HolterError(f"--unit {unit} is for RR intervals, which are read only from a text table")
             recording.rate = rate or recording.rate
-            conventions.check_rate(recording.rate, opener.highest_rate)
-            conventions.check_not_too_long(recording.duration_s)
-            conventions.check_not_too_short(recording.duration_s)
-            to_millivolts(recording, unit)
+            made_ready(recording, unit, opener.highest_rate)
+    except IntervalsError as error:
+        error.args, error.tachogram.name = (f"{path}: {error}",), Path(path).stem
+        raise
     except HolterError as error:
         raise HolterError(f"{path}: {''.join(opener.unpacked)}{_one_line(str(error))}") from error
-    if round(recording.rate) < _FULL_DETAIL_HZ:
-        recording.warnings.append(f"at {recording.rate:g} Hz the QRS complex is blurred, so labels are less reliable")
     recording.lead = _one_line(recording.lead)[:_LONGEST_LEAD]
     recording.pieces = _Keeping(recording.pieces, opener.scratch)
+    return recording
+
+
+def made_ready(recording: Recording, unit: str | None, highest_rate: int = conventions.HIGHEST_RATE) -> Recording:
+    """Checks its rate and its length, and brings it to millivolts."""
+    conventions.check_rate(recording.rate, highest_rate)
+    conventions.check_not_too_long(recording.duration_s)
+    conventions.check_not_too_short(recording.duration_s)
+    to_millivolts(recording, unit)
+    if round(recording.rate) < _FULL_DETAIL_HZ:
+        recording.warnings.append(f"at {recording.rate:g} Hz the QRS complex is blurred, so labels are less reliable")
     return recording
 
 
@@ -71,13 +85,15 @@ class _Opener:
     outermost: Path
     channel: int | None
     rate: float | None
+    unit: str | None
     scratch: Scratch = field(default_factory=Scratch)
     highest_rate: int = conventions.HIGHEST_RATE
     unpacked: list[str] = field(default_factory=list)  # says for each archive what came out of it
 
     def open(self, path: Path) -> Recording:
         if record := _wfdb_record(path):
-            return open_plain_wfdb(record, self.channel) or self._any_wfdb(record)
+            header = Header.of(record)
+            return open_plain_wfdb(header, self.channel) or self._any_wfdb(header)
         with path.open("rb") as file:
             start = file.read(_SIGNATURE_BYTES)
         readers = (
@@ -85,6 +101,7 @@ class _Opener:
             (rb"ISHNE1\.0", self._ishne),
             (rb"(?s)(RIF[FX]|RF64).{4}WAVE", self._wav),
             (rb"(?s)MATLAB \d\.\d MAT-file|.{124}(\0\x01IM|\x01\0MI)", self._matlab),
+            (rb"\x93NUMPY", self._numpy),
             (rb"\x1f\x8b", self._gzip),
             (rb"PK(\x03\x04|\x05\x06)", self._zip),
         )
@@ -102,10 +119,10 @@ class _Opener:
     def _outer_size(self) -> int:
         return self.outermost.stat().st_size
 
-    def _any_wfdb(self, record: Path) -> Recording:
+    def _any_wfdb(self, header: Header) -> Recording:
         from holter_tools.recordings.wfdb_file import open_wfdb
 
-        return open_wfdb(record, self.channel)
+        return open_wfdb(header, self.channel, self.scratch.new_folder())
 
     def _edf(self, path: Path) -> Recording:
         from holter_tools.recordings.edf_file import open_edf
@@ -128,6 +145,11 @@ class _Opener:
 
         return open_matlab(path, self.channel, self.rate, self.scratch.new_folder(), self._outer_size)
 
+    def _numpy(self, path: Path) -> Recording:
+        from holter_tools.recordings.named.numpy_file import open_numpy
+
+        return open_numpy(path, self.channel, self.rate, self.scratch.new_folder(), self._outer_size)
+
     def _gzip(self, path: Path) -> Recording:
         from holter_tools.recordings.archives import unpack_gzip
 
@@ -140,6 +162,8 @@ class _Opener:
             members = archive.namelist()
         if "xl/workbook.xml" in members:
             return self._text(xlsx_file.sheet_as_text(path, self.scratch.new_folder(), self._outer_size))
+        if members and all(re.fullmatch(r"[^/]*\.npy", member) for member in members):
+            return self._numpy(path)
         signatures.refuse_if_known_zip(members)
         return self._unpacked(path, "zip", archives.unpack_zip)
 
@@ -155,11 +179,15 @@ class _Opener:
         from holter_tools.recordings.named.json_file import NotJsonError, is_a_row_to_a_line, is_json, open_json
         from holter_tools.recordings.named.listed import Listing
         from holter_tools.recordings.text import TextFile, open_table
+        from holter_tools.recordings.text.bids import described_beside
+        from holter_tools.recordings.text.interval_tables import is_hrm, read_hrm
 
         file = TextFile(path)
         if not file.is_text:
             raise signatures.unknown_binary(path)
         signatures.refuse_if_known(file.start[:_SIGNATURE_BYTES].encode(errors="replace"))  # XML may be in UTF-16
+        if is_hrm(file):
+            raise IntervalsError(read_hrm(file))
         if is_json(file):
             try:
                 return open_json(file, self.channel, self.rate, self.scratch.new_folder())
@@ -168,7 +196,7 @@ class _Opener:
                     raise
         if listing := Listing.of(file):
             return listing.open(file, self.channel, self.rate, self.scratch.new_folder())
-        return open_table(file, self.channel, self.rate)
+        return open_table(file, self.channel, self.rate, self.unit, described_beside(self.outermost))
 
 
 def _wfdb_record(path: Path) -> Path | None:

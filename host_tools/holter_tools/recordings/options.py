@@ -8,7 +8,7 @@ import click
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
 _OPTIONS = (
-    click.option("--channel", type=click.IntRange(min=0), help="Which signal of FILE to read, counting from 0."),
+    click.option("--channel", type=click.IntRange(min=0), help="Read only this signal of FILE, counting from 0."),
     click.option(
         "--rate",
         type=click.FloatRange(min=0, min_open=True),
@@ -17,8 +17,8 @@ _OPTIONS = (
     ),
     click.option(
         "--unit",
-        type=click.Choice(["V", "mV", "uV", "counts"], case_sensitive=False),
-        help="The unit of FILE's values, if it gives none or a wrong one.",
+        type=click.Choice(["V", "mV", "uV", "counts", "ms", "s"], case_sensitive=False),
+        help="The unit of FILE's values, if it gives none or a wrong one. ms and s are for RR intervals.",
     ),
 )
 

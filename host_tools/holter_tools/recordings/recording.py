@@ -1,7 +1,7 @@
-"""One lead of ECG from any source."""
+"""One lead of ECG from any source, and perhaps others that were recorded with it."""
 
 from array import array
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from holter import samples
 from holter.compat import Ints
-from holter_tools.recordings.conventions import HIGHEST_RATE
+from holter_tools.recordings.conventions import AMPLE_RATE
 from holter_tools.recordings.streams import Signal, centred, regrouped, resampled, thinned
 
 LEAD_OFF_MV = np.inf
@@ -31,6 +31,8 @@ class Recording:
     channel: int = 0  # the lead's number in its file, as `--channel` counts
     unit: str = "mV"  # of `pieces`; a reader gives the file's own, or none, and `open_recording` converts it
     is_continuous: bool = True  # False if the file's clock was reset, so that later times of day are unknown
+    channels: Sequence[str] = ()  # the names of all the signals that its file has side by side
+    others: tuple["Recording", ...] = ()  # the file's other leads, if `open_leads` opened it
 
     @classmethod
     def from_millivolts(cls, millivolts: ArrayLike, rate: float, name: str = "signal") -> "Recording":
@@ -52,13 +54,17 @@ class Recording:
         return resampled(centred(pieces, own_rate), own_rate, rate)
 
     def manageable(self) -> tuple[Iterator[Signal], float]:
-        """The pieces and their rate, which is the recording's own unless that is a sound card's."""
-        factor = max(int(self.rate // HIGHEST_RATE), 1)
+        """The pieces and their rate, which is the recording's own unless that is more than ample."""
+        factor = max(int(self.rate // AMPLE_RATE), 1)
         return thinned(self.pieces(), factor), self.rate / factor
 
     def frames(self, rate: int = 360) -> Iterator[Ints]:
         """The firmware's frames, as an ideal recorder would have sampled them."""
-        return as_frames(map(to_samples, self.millivolts(rate)), rate)
+        return as_frames(self.samples(rate), rate)
+
+    def samples(self, rate: int) -> Iterator[np.ndarray]:
+        """The same, in larger pieces."""
+        return map(to_samples, self.millivolts(rate))
 
 
 def frames_from_millivolts(millivolts: ArrayLike, source_rate: float, rate: int = 360) -> Iterator[Ints]:

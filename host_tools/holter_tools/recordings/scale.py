@@ -21,6 +21,12 @@ _TYPICAL_MV = 1.5
 _UNCALIBRATED = ("", "counts", "count", "adu", "adc", "lsb", "raw", "nu", "au", "a.u.", "none", "n/a", "-", "?")
 
 
+class DeadLeadError(HolterError):
+    def __init__(self, recording: Recording) -> None:
+        super().__init__("it holds no ECG: the signal is flat or missing throughout")
+        self.recording = recording
+
+
 def to_millivolts(recording: Recording, unit: str | None) -> None:
     """Rescales the recording's pieces. `unit` is the user's word, which overrules the file's."""
     stated_unit, recording.unit = recording.unit, "mV"
@@ -55,7 +61,7 @@ def _lively_windows(recording: Recording) -> list[Signal]:
     windows = regrouped((piece[np.isfinite(piece)] for piece in pieces), round(_WINDOW_S * rate))
     lively = list(islice((window for window in windows if np.ptp(window)), _WINDOWS))
     if not lively:
-        raise HolterError("it holds no ECG: the signal is flat or missing throughout")
+        raise DeadLeadError(recording)
     return lively
 
 

@@ -32,7 +32,6 @@ _SIGNATURES = (
     (rb"(?s).{8}\.FIT", "a Garmin FIT file", _EXPORT),
     (rb"TDSm", "a LabVIEW TDMS file", _EXPORT),
     (rb"\x89HDF", "an HDF5 file", _EXPORT),
-    (rb"\x93NUMPY", "a NumPy array", "save it with numpy.savetxt"),
     (rb"\x80[\x02-\x03][]}c(]|\x80[\x04-\x05]\x95", "a Python pickle", _EXPORT),
     (rb"PAR1", "a Parquet file", _EXPORT),
     (rb"ARROW1", "an Arrow or Feather file", _EXPORT),
@@ -65,7 +64,6 @@ _ZIPPED = (
     (r"xl/workbook\.bin", "an .xlsb spreadsheet", _SAVE),
     (r"Index/Document\.iwa", "an Apple Numbers or Pages file", _SAVE),
     (r"word/document\.xml", "a Word document", _EXPORT),
-    (r"[^/]*\.npy", "a NumPy archive", "save the signal with numpy.savetxt"),
 )
 # Binary formats that have no signature.
 _SUFFIXES = {

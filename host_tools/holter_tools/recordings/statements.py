@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 
 from holter_tools.recordings.conventions import LOWEST_RATE, is_readable_rate, names_an_ecg
+from holter_tools.recordings.streams import Signal
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _SAMPLING = r"sampl\w*[ _]?(?:rate|freq|at\b)|\bfs\b|\bsrate\b|\bsfreq\b"
@@ -48,8 +49,10 @@ _TIME_UNITS = {
     1.0: "s|secs?|seconds?",
     60.0: "min|minutes?",
 }
+_UNIX_YEARS_S = (1.26e9, 4.1e9)  # 2010 to 2100. Polar counts from 2000, and stays under this until 2039.
+_FEWEST_STAMPS = 200
 _ZONE = r"Z|[-+]\d\d:?\d\d| [-+][01]\d[03]0$"  # after a space, anything else is more likely a sample
-_YEAR_FIRST = re.compile(rf"\d{{4}}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?![\d.]* ?[AaPp][Mm])(\.\d+)?({_ZONE})?")
+_YEAR_FIRST = re.compile(rf"\d{{4}}[-/.]\d\d[-/.]\d\d[ T]\d\d:\d\d:\d\d(?![\d.]* ?[AaPp][Mm])(\.\d+)?({_ZONE})?")
 
 
 def statement(name: str, value: object) -> str:
@@ -107,10 +110,27 @@ def stated_start(first_row: str, lines: Sequence[str]) -> datetime | None:
     """Only a date with the year first is believed, since 05/03 may be in March or in May."""
     about_start = [line for line in lines if re.search(r"record|start", line, re.IGNORECASE)]
     found = next(filter(None, map(_YEAR_FIRST.search, [first_row, *about_start])), None)
+    if not found:
+        return None
     try:
-        return datetime.fromisoformat(re.sub(r" (?=[-+])", "", found[0])) if found else None
+        return datetime.fromisoformat(re.sub(r"\D", "-", found[0][:10]) + re.sub(r" (?=[-+])", "", found[0][10:]))
     except ValueError:
         return None
+
+
+def unix_start(first_stamps: Signal, step_s: float) -> datetime | None:
+    """From stamps in Unix time, in any unit, of values that are about `step_s` apart. It is in this computer's zone.
+
+    A counter of microseconds passes through the same numbers, but at another pace. The least delayed stamp decides.
+    """
+    places = np.flatnonzero(np.isfinite(first_stamps))
+    for unit_s in (1.0, 1e-3, 1e-6, 1e-9) if len(places) > 1 else ():
+        stamps_s = first_stamps[places] * unit_s
+        pace = np.ptp(stamps_s) / (np.ptp(places) * step_s)
+        if _UNIX_YEARS_S[0] < stamps_s[0] < _UNIX_YEARS_S[1] and 1 / 30 < pace < 30:
+            start_s = (stamps_s - places * step_s)[: max(len(places) // 10, _FEWEST_STAMPS)]
+            return datetime.fromtimestamp(start_s[abs(start_s - start_s[0]) < 60].min(), UTC).astimezone()
+    return None
 
 
 def seconds_per(column_name: str) -> float | None:

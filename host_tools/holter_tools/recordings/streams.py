@@ -13,6 +13,7 @@ _BLOCK_S = 30
 _GAP_PIECE = _OVERLAPPING_PIECE = 1 << 16
 _THINNED_PIECE = 1 << 12
 _WANDER_MV = 4.0  # leaves 6 mV of the firmware's range for the complexes
+_SWING_MV, _SETTLED_MV, _SETTLING_S = 2.0, 0.3, 3
 _LOBES = 8  # of the resampler's sinc, on each side
 _PHASES = 512
 
@@ -80,9 +81,9 @@ def least_ahead(values: Signal, size: int) -> Signal:
     return least
 
 
-def moving_mean(values: Signal, size: int) -> Signal:
+def moving_mean(values: NDArray[np.floating], size: int) -> Signal:
     """Over about `size` values around each one, and fewer at the ends."""
-    sums = np.concatenate([[0], np.cumsum(values)])
+    sums = np.concatenate([[0], np.cumsum(values, dtype=float)])
     middles = np.arange(len(values))
     starts, stops = np.maximum(middles - size // 2, 0), np.minimum(middles + size // 2 + 1, len(values))
     return (sums[stops] - sums[starts]) / (stops - starts)
@@ -106,30 +107,36 @@ def thinned(pieces: Iterable[Signal], factor: int) -> Iterator[Signal]:
 def centred(pieces: Iterable[Signal], rate: float) -> Iterator[Signal]:
     """Takes off the level that the signal starts at, and follows it only if it wanders out of the firmware's range.
 
+    A signal that begins with a swing is followed until it has settled.
     An amplifier without a high-pass filter records hundreds of millivolts of electrode offset. Anything gentler is
     left for the firmware's own filter, as it would be on a board.
     """
     second = round(rate)
-    offset = math.nan
+    offset, unsettled_s = math.nan, 0
     for piece in regrouped(pieces, _BLOCK_S * second):
-        if not (np.abs(piece[np.isfinite(piece)] - offset) <= _WANDER_MV).all():
-            piece = piece.copy()
-            for start in range(0, len(piece), second):
-                offset = _recentre(piece[start : start + second], offset)
-            yield piece
-        else:
+        if math.isnan(offset):
+            offset = _level(piece[np.isfinite(piece).argmax() // second * second :][:second])
+            unsettled_s = _SETTLING_S * (abs(offset - _level(piece)) > _SWING_MV)  # as an amplifier is switched on
+        if not unsettled_s and (np.abs(piece[np.isfinite(piece)] - offset) <= _WANDER_MV).all():
             yield piece - offset
+            continue
+        piece = piece.copy()
+        for part in np.split(piece, range(second, len(piece), second)):
+            level = _level(part)
+            before, leeway = offset, _SETTLED_MV if unsettled_s else _WANDER_MV
+            if abs(level - offset) <= leeway or math.isnan(level):
+                unsettled_s = max(unsettled_s - 1, 0)
+            elif unsettled_s:
+                offset, unsettled_s = level, _SETTLING_S
+            else:  # no farther than it must, or large slow waves would be bent
+                offset = min(max(offset, level - leeway), level + leeway)
+            part -= np.linspace(before, offset, len(part))
+        yield piece
 
 
-def _recentre(second: Signal, offset: float) -> float:
-    present = np.sort(second[np.isfinite(second)])
-    if not len(present):
-        return offset
-    level = float(present[len(present) // 2])
-    before = level if math.isnan(offset) else offset
-    after = min(max(before, level - _WANDER_MV), level + _WANDER_MV)
-    second -= np.linspace(before, after, len(second))
-    return after
+def _level(values: Signal) -> float:
+    present = values[np.isfinite(values)]
+    return float(np.partition(present, len(present) // 2)[len(present) // 2]) if len(present) else math.nan
 
 
 def resampled(pieces: Iterable[Signal], source_rate: float, rate: float) -> Iterator[Signal]:

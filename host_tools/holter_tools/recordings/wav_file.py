@@ -11,7 +11,7 @@ import numpy as np
 import soundfile
 
 from holter_tools.errors import HolterError
-from holter_tools.recordings.conventions import HIGHEST_AUDIO_RATE, HIGHEST_RATE, check_rate, choose_channel
+from holter_tools.recordings.conventions import AMPLE_RATE, HIGHEST_AUDIO_RATE, check_rate, choose_channel
 from holter_tools.recordings.recording import Recording
 from holter_tools.recordings.scratch import Scratch
 from holter_tools.recordings.streams import Signal, regrouped
@@ -40,7 +40,7 @@ def open_wav(path: Path, channel: int | None, rate: float | None, scratch: Scrat
             while len(block := file.read(_PIECE_SAMPLES // count, always_2d=True)):
                 yield np.where(np.isfinite(block[:, chosen]), block[:, chosen] * _FULL_SCALE, np.nan)
 
-    if rate > HIGHEST_RATE and all(_is_sound(part, rate) for part in regrouped(pieces(), round(2 * rate))):
+    if rate > AMPLE_RATE and all(_is_sound(part, rate) for part in regrouped(pieces(), round(2 * rate))):
         raise HolterError(
             f"this WAV file holds sound or silence, with next to nothing under {_ECG_BAND_HZ} Hz; "
             "an ECG that was sent as a tone has to be demodulated first"

@@ -1,11 +1,9 @@
 """WFDB records of any kind, through the wfdb package."""
 
-import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import wfdb
@@ -14,6 +12,7 @@ from holter_tools.errors import HolterError
 from holter_tools.recordings.conventions import choose_channel
 from holter_tools.recordings.recording import Recording
 from holter_tools.recordings.streams import Signal
+from holter_tools.recordings.wfdb_header import Header
 
 _PIECE_FRAMES = 1 << 17
 # By format, the bytes that six samples take.
@@ -28,46 +27,53 @@ def read_header(record: Path) -> Any:
         raise HolterError(f"{record.name}.hea is not a WFDB header") from error
 
 
-def open_wfdb(record: Path, channel: int | None) -> Recording:
-    header = read_header(record)
-    if not header.n_sig:
+def open_wfdb(header: Header, channel: int | None, folder: Path) -> Recording:
+    if not header.signals:
         raise HolterError("it holds no signals")
-    with _with_length(record, header) as (readable, length):
-        start = _read(readable, None, 0, min(length, 2))
-        names = [name or "" for name in start.sig_name]
-        chosen = choose_channel(names, channel)
-        _read(readable, [chosen], max(length - 2, 0), length)
+    with _explained(header.record):
+        readable = header.record if header.segments else _strict_copy(header, folder)
+    described = read_header(readable)
+    length = described.sig_len or 0
+    start = _read(readable, None, 0, min(length, 2))
+    names = [name or "" for name in start.sig_name]
+    chosen = choose_channel(names, channel)
+    _read(readable, [chosen], max(length - 2, 0), length)
 
     def pieces() -> Iterator[Signal]:
-        with _with_length(record, header) as (readable, _):
-            for first in range(0, length, _PIECE_FRAMES):
-                yield _read(readable, [chosen], first, min(first + _PIECE_FRAMES, length)).e_p_signal[0]
+        for first in range(0, length, _PIECE_FRAMES):
+            yield _read(readable, [chosen], first, min(first + _PIECE_FRAMES, length)).e_p_signal[0]
 
     per_frame = start.samps_per_frame[chosen] or 1
-    recording = Recording(record.name, header.fs * per_frame, length * per_frame, pieces, names[chosen])
-    recording.began, recording.channel = header.base_datetime, chosen
+    recording = Recording(header.record.name, described.fs * per_frame, length * per_frame, pieces, names[chosen])
+    recording.began, recording.channel, recording.channels = header.began, chosen, names
     recording.unit = (start.units[chosen] if start.units else None) or "mV"
     return recording
 
 
-@contextmanager
-def _with_length(record: Path, header: Any) -> Iterator[tuple[Path, int]]:
-    """wfdb reads in pieces only if the header gives the length. One that does not is replaced by a copy that does."""
-    if header.sig_len:
-        yield record, header.sig_len
-        return
-    with TemporaryDirectory() as folder:
-        with _explained(record):
-            length = _count_frames(record, header)
-            for name in set(header.file_name):
-                try:
-                    Path(folder, name).symlink_to(record.with_name(name).resolve())
-                except OSError:  # Windows lets few users make links
-                    shutil.copyfile(record.with_name(name), Path(folder, name))
-        text = Path(f"{record}.hea").read_text("ascii", "ignore")
-        record_line = f"{header.record_name} {header.n_sig} {header.fs} {length}"
-        Path(folder, f"{record.name}.hea").write_text(re.sub(r"(?m)^ *[^#\s].*", record_line, text, count=1))
-        yield Path(folder, record.name), length
+def _strict_copy(header: Header, folder: Path) -> Path:
+    """wfdb takes only plain names and dates, and reads in pieces only if the header gives the length."""
+    copy, links, lines = folder / header.record.name, dict[str, str](), []
+    for line in header.lines:
+        name = line.split()[0]
+        if name not in links:
+            links[name] = f"signals{len(links)}.dat"
+            _link(header.file(name).resolve(strict=True), folder / links[name])
+        lines.append(links[name] + line.removeprefix(name))
+
+    def write(frames: int) -> None:
+        Path(f"{copy}.hea").write_text("\n".join([f"copy {header.signals} {header.rate} {frames}", *lines, ""]))
+
+    write(header.frames)
+    if not header.frames:
+        write(_count_frames(copy, read_header(copy)))
+    return copy
+
+
+def _link(file: Path, link: Path) -> None:
+    try:
+        link.symlink_to(file)
+    except OSError:  # Windows lets few users make links
+        shutil.copyfile(file, link)
 
 
 def _count_frames(record: Path, header: Any) -> int:

@@ -6,41 +6,33 @@ record, and for saying what is wrong with a spoiled one.
 
 import re
 from collections.abc import Iterator
-from datetime import datetime
-from pathlib import Path
 
 import numpy as np
 
 from holter_tools.recordings.conventions import choose_channel
 from holter_tools.recordings.recording import Recording
 from holter_tools.recordings.streams import Signal
+from holter_tools.recordings.wfdb_header import Header
 
 _PIECE_FRAMES = 1 << 16  # even, so that a piece of format 212 begins on a whole byte
-_LONGEST_HEADER = 1 << 16
 _DEFAULT_GAIN = 200.0
 _BITS = {"16": 16, "212": 12}
-_RECORD_LINE = re.compile(
-    r"[-\w]+ (?P<signals>\d+) (?P<rate>\d+(\.\d+)?)(/[\d.]+)? (?P<frames>[1-9]\d*)"
-    r"( (?P<time>\d\d?:\d\d:\d\d)( (?P<date>\d\d?/\d\d?/\d{4}))?)?"
-)
+_RATE = re.compile(r"(\d+(?:\.\d+)?)(?:/[\d.]+)?")
 _SIGNAL_LINE = re.compile(
-    r"(?P<file>[-\w]+\.\w+) (?P<format>16|212)(\+(?P<offset>\d+))? (?P<gain>-?\d+(\.\d+)?)(\((?P<baseline>-?\d+)\))?"
+    r"(?P<file>\S+) (?P<format>16|212)(\+(?P<offset>\d+))? (?P<gain>-?\d+(\.\d+)?)(\((?P<baseline>-?\d+)\))?"
     r"(/(?P<unit>\w+))? \d+ (?P<zero>-?\d+) -?\d+ -?\d+ \d+( (?P<name>[^\t]+))?"
 )
 
 
-def open_plain_wfdb(record: Path, channel: int | None) -> Recording | None:
+def open_plain_wfdb(header: Header, channel: int | None) -> Recording | None:
     """None if the record is not of the plain kind, or is not whole."""
-    with open(f"{record}.hea", encoding="ascii", errors="ignore") as file:
-        lines = [line.strip() for line in file.read(_LONGEST_HEADER).splitlines()]
-    first, *others = [line for line in lines if line and not line.startswith("#")] or [""]
-    header = _RECORD_LINE.fullmatch(first)
-    signals = [found for line in others if (found := _SIGNAL_LINE.fullmatch(line))]
+    signals = [found for line in header.lines if (found := _SIGNAL_LINE.fullmatch(line))]
     storage = {signal.group("file", "format", "offset") for signal in signals}
-    if not (header and len(signals) == len(others) == int(header["signals"]) and len(storage) == 1):
+    stated_rate = _RATE.fullmatch(header.rate)
+    if not (stated_rate and header.frames and len(signals) == header.signals and len(storage) == 1):
         return None
     name, signal_format, offset = storage.pop()
-    path, start, bits, frames = record.with_name(name), int(offset or 0), _BITS[signal_format], int(header["frames"])
+    path, start, bits, frames = header.file(name), int(offset or 0), _BITS[signal_format], header.frames
     if not path.is_file() or 8 * (path.stat().st_size - start) < frames * len(signals) * bits:
         return None
     names = [signal["name"] or "" for signal in signals]
@@ -59,15 +51,16 @@ def open_plain_wfdb(record: Path, channel: int | None) -> Recording | None:
                 ]
                 yield np.where(levels == -(1 << bits - 1), np.nan, (levels - baseline) / gain)
 
-    rate = float(header["rate"])
+    rate = float(stated_rate[1])
     return Recording(
-        record.name,
+        header.record.name,
         int(rate) if rate.is_integer() else rate,
         frames,
         pieces,
         names[chosen],
-        began=_began(header),
+        began=header.began,
         channel=chosen,
+        channels=names,
         unit=signal["unit"] or "mV",
     )
 
@@ -77,10 +70,3 @@ def _unpack_212(data: bytes) -> np.ndarray:
     first, highs, second = np.frombuffer(data + bytes(-len(data) % 3), np.uint8).astype(np.int16).reshape(-1, 3).T
     levels = np.column_stack([first | (highs & 0x0F) << 8, second | (highs & 0xF0) << 4]).ravel()
     return (levels ^ 0x800) - 0x800
-
-
-def _began(header: re.Match[str]) -> datetime | None:
-    try:
-        return datetime.strptime(f"{header['date']} {header['time']}", "%d/%m/%Y %H:%M:%S") if header["date"] else None
-    except ValueError:
-        return None

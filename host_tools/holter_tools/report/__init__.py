@@ -11,11 +11,12 @@ from holter_tools.report import summary, tables
 from holter_tools.report.content import Content
 from holter_tools.report.first_page import FirstPage
 from holter_tools.report.summary import describe, first_page_text
-from holter_tools.study import Counted, open_study
+from holter_tools.study import Counted, open_study, signatures
 
 __all__ = ["PAPERS", "describe", "first_page_html", "first_page_text", "write_outputs", "write_study"]
 
 PAPERS = ("a4", "letter")
+_LETTER_BOX = b"/MediaBox [ 0 0 612 792 ]"
 
 
 def write_outputs(
@@ -33,6 +34,7 @@ def write_study(study: Counted, destination: Path, html: bool = True, pdf: str |
     """The same for a study that has been counted."""
     if pdf and pdf not in PAPERS:
         raise HolterError(f"there is no paper {pdf!r}; choose {' or '.join(PAPERS)}")
+    pdf = pdf or _paper_if_outdated(study, destination)
     first_page = FirstPage(Content(study))
     facts = summary.facts(first_page)
     texts = {"summary.json": summary.as_json(facts), **tables.as_csv(first_page.content)}
@@ -50,6 +52,18 @@ def write_study(study: Counted, destination: Path, html: bool = True, pdf: str |
         write_whole(destination / name, data)
     write_source_annotations(study, destination)
     return facts
+
+
+def _paper_if_outdated(study: Counted, destination: Path) -> str | None:
+    """A copy of a signed PDF may not lie beside a later report. Any other PDF may be the user's only one, and stays."""
+    pdf = destination / "report.pdf"
+    if study.signature or not study.signatures or not pdf.is_file():
+        return None
+    data = pdf.read_bytes()
+    originals = study.folder.glob(f"{signatures.FOLDER}/*/{pdf.name}")
+    if all(path.read_bytes() != data for path in originals):
+        return None
+    return "letter" if _LETTER_BOX in data else "a4"
 
 
 def first_page_html(study: Counted) -> str:

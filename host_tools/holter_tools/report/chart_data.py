@@ -15,8 +15,8 @@ from holter.summary.trends import EPOCH_S, SPANS
 from holter_tools.report.content import Content
 from holter_tools.report.words import KINDS, event_detail, title
 from holter_tools.study import Beats, WallClock
-from holter_tools.study.counting import TREND_COLUMNS
 from holter_tools.study.families import Family
+from holter_tools.study.trends import TREND_COLUMNS
 
 # Flags above a beat's two bits of label.
 FOLLOWS = 4
@@ -104,15 +104,18 @@ def _packed(column: NDArray[np.integer], dtype: str) -> str:
     return base64.b64encode(gzip.compress(column.astype(dtype).tobytes(), 6, mtime=0)).decode()
 
 
+def clock_settings(clock: WallClock) -> list[tuple[int, float | None, bool]]:
+    """For axes.js: each time at which the wearer's clock may jump, what it then reads if known, and whether roughly."""
+    times = sorted({0, *clock.power_cuts, *(anchor.time for anchor in clock.anchors if anchor.time < clock.length)})
+    walls = map(clock.likely_time, times)
+    return [
+        (time, wall.replace(tzinfo=UTC).timestamp() if wall else None, bool(clock.approximation(time)))
+        for time, wall in zip(times, walls, strict=True)
+    ]
+
+
 def _clock(clock: WallClock) -> list[list[float | None]]:
-    """Stretches, each with what to add to recording time to get local seconds since 1970."""
-    starts = sorted({0, *clock.power_cuts, *(anchor.time for anchor in clock.anchors if anchor.time < clock.length)})
-    stretches = []
-    for start, stop in zip(starts, [*starts[1:], clock.length], strict=True):
-        wall = clock.wall_time(start)
-        offset = wall.replace(tzinfo=UTC).timestamp() - start / clock.rate if wall else None
-        stretches.append([start / clock.rate, stop / clock.rate, offset])
-    return stretches
+    return [[time / clock.rate, *reading] for time, *reading in clock_settings(clock)]
 
 
 def _marks(content: Content) -> list[list[Any]]:

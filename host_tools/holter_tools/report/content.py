@@ -1,7 +1,9 @@
 """All that the outputs say, worked out once."""
 
 from holter_tools.report import diary, extremes, findings, notices
+from holter_tools.report.intervals import Intervals
 from holter_tools.report.strips import Strips
+from holter_tools.report.variability import Variability
 from holter_tools.report.words import Times
 from holter_tools.study import Counted
 
@@ -14,5 +16,7 @@ class Content:
         self.strips = Strips(study)
         self.extremes = extremes.extremes(study, self.strips)
         self.findings = findings.rows(study, self.strips)
+        self.intervals = Intervals(study)
+        self.variability = Variability(study)
         self.diary = diary.Diary(study, self.strips)
         self.notices = notices.notices(study, self.times)

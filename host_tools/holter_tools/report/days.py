@@ -4,14 +4,13 @@ from collections import Counter
 from itertools import groupby
 from typing import NamedTuple
 
+from holter.rhythm.events import PAUSE
 from holter_tools.report.content import Content
-from holter_tools.report.findings import row_key, standing
+from holter_tools.report.findings import KINDS, row_key, standing
 from holter_tools.report.words import DASH, percent
-from holter_tools.study import FINDINGS, Totals
+from holter_tools.study import Totals
 
 _SHORTEST_S = 36 * 3600  # a day's study that is taken off late is still a day's
-_COLUMNS = {"vf": "VF", "asystole": "Asystole", "vt": "VT", "ivr": "IVR", "svt": "SVT", "pause": "Pauses"}
-_COLUMNS["af_interval"] = "Long in AF"
 
 
 class Day(NamedTuple):
@@ -39,10 +38,10 @@ def days(content: Content) -> list[Day]:
         cells = {"Analysable": f"{totals.sum('analysable_s') / 3600:.1f} h", "Beats": f"{totals.beats:,}"}
         cells |= {head: str(bpm or DASH) for head, bpm in rates.items()}
         cells |= {head: DASH if share is None else percent(share) for head, share in burdens.items()}
-        for key, head in _COLUMNS.items():
-            if key in keys:
-                count = counts[key] if is_logged or key in ("pause", "af_interval") else totals.count(*FINDINGS[key])
-                cells[head] = f"{count:,}"
+        for key, kind in KINDS.items():
+            if key in keys and kind.short:
+                is_listed = is_logged or kind.lasts or PAUSE in kind.events
+                cells[kind.short] = f"{counts[key] if is_listed else totals.count(*kind.events):,}"
         if symptoms := content.diary.symptoms:
             cells["Symptoms"] = str(sum(start <= line.time < stop for line in symptoms))
         found.append(Day(name, start, stop, cells))

@@ -83,9 +83,7 @@ class Diary:
         answers = {entry.time: entry for entry in interviews if not entry.cause}
         own_strips = {strip.episode.time: strip for strip in strips.of(SYMPTOM)}
         presses = {entry.time for entry in study.diary if entry.kind == diary.SYMPTOM} | set(answers) | set(own_strips)
-        self._presses = [
-            answers.get(time) or Entry(diary.SYMPTOM, time, "", diary.UNANSWERED) for time in sorted(presses)
-        ]
+        self._presses = [answers.get(time) or Entry(diary.SYMPTOM, time) for time in sorted(presses)]
         lines = [self._line(entry, diary.SYMPTOM, own_strips.get(entry.time)) for entry in self._presses]
         by_trigger = {strip.episode.time: strip for strip in strips.all}
         lines += [
@@ -138,7 +136,7 @@ class Diary:
         found = [events[-1] for sort in _AT_A_SYMPTOM if (events := self._events.during(sort, start, stop))]
         rhythm = [title(event, self._study) for event in found]
         focus = found[0].start if found and found[0].start >= start else entry.time - _REACTION_S * rate
-        heading = _TITLES.get(kind, f"Alarm acknowledged: {entry.cause}")
+        heading = "Note" if is_note(entry) else _TITLES.get(kind, f"Alarm acknowledged: {entry.cause}")
         words = "" if kind == diary.ACKNOWLEDGED else said(entry)
         beats, otherwise = _beats_in_words(self._study, start, stop)
         present = {event.kind for event in found}
@@ -147,7 +145,14 @@ class Diary:
         return Line(entry.time, name, heading, words, entry.answers, rhythm, beats, strip, focus, finding)
 
 
+def is_note(entry: Entry) -> bool:
+    """Whether it is a line that the wearer typed on the recorder's page."""
+    return entry.kind == diary.ACTIVITY and [topic for topic, _ in entry.answers] == [diary.NOTE]
+
+
 def said(entry: Entry) -> str:
+    if is_note(entry):
+        return entry.answers[0][1]
     topics: dict[str, list[str]] = {}
     for topic, choice in entry.answers:
         topics.setdefault(topic, []).append(choice)

@@ -1,22 +1,22 @@
-"""The plots that do not zoom, as SVG images for the page to embed."""
+"""The plots that do not zoom, as images for the page and the PDF to embed."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator
 
 from holter.beats.records import FEATURE_NAMES
 from holter.summary.records import UNKNOWN
 from holter.summary.trends import EPOCH_S, SPANS
-from holter_tools.report import plots
+from holter_tools.report import interval_plots, plots, variability_plots
 from holter_tools.report.content import Content
 from holter_tools.report.days import Day
+from holter_tools.report.interval_plots import BEATS_TO_A_FIGURE
 from holter_tools.report.words import COLOURS, duration
 from holter_tools.study import Histogram
-from holter_tools.study.variability import Intervals
 
 _LONGEST_RUN = 15  # that a trend holds
 HISTOGRAM_TITLES = {
@@ -43,12 +43,32 @@ def figures(content: Content, days: list[Day]) -> dict[str, str]:
     """The address of each that there is anything to draw in."""
     makers: dict[str, Callable[[], Figure | None]] = {
         "histograms": lambda: _histograms(content.study.histograms),
-        "poincare": lambda: _poincare(content.study.intervals),
+        "poincare": lambda: variability_plots.poincare(content.study.intervals),
+        "spectrum": lambda: variability_plots.spectrum(content.variability.periods),
         "latest": lambda: _latest_trends(content),
         "days": lambda: plots.by_day(content, days),
+        "intervals": lambda: interval_plots.trends(content),
     }
+    hours = content.intervals.hours
+    for first in range(0, len(hours), BEATS_TO_A_FIGURE):
+        makers[f"beats-{first}"] = partial(interval_plots.average_beats, content, hours[first:][:BEATS_TO_A_FIGURE])
     with plots.style():
         return {name: plots.address(figure) for name, make in makers.items() if (figure := make())}
+
+
+def printed(content: Content, days: list[Day]) -> dict[str, bytes]:
+    """The PDF's plots, as PNG. A long study's average beats are taken evenly through it."""
+    width_in, hours = plots.PRINTED_WIDTH_IN, content.intervals.hours
+    hours = hours[:: len(hours) // (BEATS_TO_A_FIGURE + 2) + 1]
+    with plots.style():
+        drawn = {
+            "trends": plots.trends(content),
+            "days": plots.by_day(content, days, width_in),
+            "intervals": interval_plots.trends(content, width_in),
+            "beats": interval_plots.average_beats(content, hours, width_in) if hours else None,
+            "spectrum": variability_plots.spectrum(content.variability.periods, width_in),
+        }
+        return {name: plots.png(figure) for name, figure in drawn.items() if figure}
 
 
 def _histograms(histograms: dict[str, Histogram]) -> Figure | None:
@@ -68,30 +88,6 @@ def _histograms(histograms: dict[str, Histogram]) -> Figure | None:
             axes.yaxis.set_major_locator(LogLocator(numticks=5))
             axes.minorticks_off()
         axes.yaxis.set_major_formatter(EngFormatter(sep=""))
-    return figure
-
-
-def _poincare(intervals: Intervals) -> Figure | None:
-    """Drawn as a density, so that a fortnight takes no more room than an hour."""
-    first, second = intervals.rr_ms[:-1], intervals.rr_ms[1:]
-    known = ~np.isnan(first + second)
-    if not known.any():
-        return None
-    normal = intervals.is_normal[:-1] & intervals.is_normal[1:]
-    top = min(max(500 * np.ceil(np.percentile(first[known], 99.5) / 450), 1000), 3000)
-    figure = Figure((4.3, 4.1))
-    figure.subplots_adjust(0.15, 0.11, 0.96, 0.97)
-    axes = figure.subplots()
-    # Intervals come in whole samples at either rate every 1/60 s, so bins of that size show no false stripes.
-    edges = np.arange(0, top + 1, 1000 / 60) + 0.01
-    for wanted, colours in ((known & ~normal, ("#eab0a4", COLOURS["V"])), (normal, ("#6db3c0", "#0b3540"))):
-        counts = np.histogram2d(second[wanted], first[wanted], (edges, edges))[0]
-        shades = LinearSegmentedColormap.from_list("", colours)
-        scale = LogNorm(1, max(counts.max(), 2))
-        axes.imshow(counts, shades, scale, origin="lower", extent=(0, top, 0, top), interpolation="none")
-    axes.axline((0, 0), slope=1, color=COLOURS["muted"], linewidth=0.5, linestyle=":")
-    axes.grid(axis="both")
-    axes.set(xlabel="RR interval, ms", ylabel="The next RR interval, ms")
     return figure
 
 

@@ -3,37 +3,31 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from holter.rhythm.events import LONG_SLOW_RUN
 from holter.study import FASTEST_RUN
+from holter.summary.records import UNKNOWN
+from holter.summary.trends import EPOCH_S, SPANS
+from holter_tools.kinds import KINDS as FOUND
+from holter_tools.kinds import LONG_PAUSE_S, SHORTEST_PAUSE_S, Kind
 from holter_tools.report.strips import Strip, Strips
-from holter_tools.report.words import AF_INTERVAL, counted, duration
-from holter_tools.study import FINDINGS, Counted, Finding, Totals
-from holter_tools.study.draft import SHORTEST_PAUSE_S
+from holter_tools.report.words import AF_INTERVAL, counted, duration, percent
+from holter_tools.study import FINDINGS, Counted, Finding, Span, Totals
+from holter_tools.study.beats import PACED
+from holter_tools.study.model import NEARLY_ALL
+from holter_tools.study.spans import common, total, without
 
 _FEWEST_S = 5  # of analysable signal, below which nothing is ruled out
+_RATE_TREND = 1  # of SPANS: the one of 15 s
+_PAUSES = {"asystole": "asystole", "pause": "", "af_interval": "during AF"}  # and what is said of the longest
 
-
-class Kind(NamedTuple):
-    title: str
-    meaning: str
-    group: str  # decides its colour
-    noun: str  # what one of them is called; a run is measured in beats, and the others in time
-
-    @property
-    def name(self) -> str:
-        return self.title[0].lower() + self.title[1:]
-
-
+_AF_INTERVAL = FOUND["pause"]._replace(
+    name="af_interval", title=AF_INTERVAL, meaning="counted apart from pauses", noun="long interval", short="Long in AF"
+)
+# summary.json and the viewer part the pauses in two.
 KINDS = {
-    "vf": Kind("Ventricular flutter or fibrillation", "a wave in place of beats", "ventricular", "episode"),
-    "asystole": Kind("Asystole", "a very long pause, counted apart", "pause", "episode"),
-    "vt": Kind("Ventricular tachycardia", "a fast run from the lower chambers", "ventricular", "run"),
-    "ivr": Kind("Idioventricular rhythm", "a slow run from the lower chambers", "ventricular", "run"),
-    "af": Kind("Atrial fibrillation", "AF, an irregular rhythm", "af", "episode"),
-    "svt": Kind("Supraventricular tachycardia", "a fast run from the upper chambers", "supraventricular", "run"),
-    "pause": Kind("Pause", f"{SHORTEST_PAUSE_S} s or more between beats", "pause", "pause"),
-    "af_interval": Kind(AF_INTERVAL, "counted apart from pauses", "pause", "long interval"),
-    "pacing": Kind("Pacing", "beats from a pacemaker", "rate", "episode"),
+    row.name: row for kind in FOUND.values() for row in ((kind, _AF_INTERVAL) if kind.name == "pause" else (kind,))
 }
 
 
@@ -43,6 +37,7 @@ class Example(NamedTuple):
     beats: int  # of a run
     bpm: int  # the mean over the whole of it; this and the others are 0 if they are not known
     strip: Strip | None
+    detail: str = ""
 
     @property
     def length(self) -> str:
@@ -51,37 +46,71 @@ class Example(NamedTuple):
         return f"{self.seconds:.2f} s" if self.seconds < 10 and not self.bpm else duration(self.seconds)
 
     def __str__(self) -> str:
-        return f"{self.length} at {self.bpm} bpm" if self.bpm and (self.beats or self.seconds) else self.length
+        rate = f" at {self.bpm} bpm" if self.bpm and (self.beats or self.seconds) else ""
+        return self.length + rate + f", {self.detail}" * bool(self.detail)
 
 
 class Row(NamedTuple):
     key: str
     kind: Kind
     total: int
-    is_complete: bool  # or there may have been more, in hours whose beats are gone
+    is_complete: bool  # or there may have been more, in hours whose beats are gone or where it was not looked for
     is_sought: bool
+    is_sought_throughout: bool  # or only where the signal was read again, and that is little of it
     is_decided: bool  # it was looked for, in enough signal
     seconds: float  # in all, or 0 if that is not known
-    burden_percent: float | None  # of AF
-    mean_bpm: int | None  # in AF
+    burden_percent: float | None  # of the analysable time in an atrial rhythm, or of the beats that are paced
+    mean_bpm: int | None  # in an atrial rhythm
     longest: Example | None
     fastest: Example | None
     accepted: int
     rejected: int
+    span_bpm: tuple[int, int] | None = None  # the slowest and the fastest 15 s of an atrial rhythm
+    long: int = 0  # of pauses, those over LONG_PAUSE_S
 
     @property
     def amount(self) -> str:
         return ("" if self.is_complete else "at least ") + counted(self.total, self.kind.noun)
 
     @property
+    def burden(self) -> str:
+        whole = "the analysable time" if self.kind.is_atrial else "the beats"
+        return "" if self.burden_percent is None else f"{percent(self.burden_percent)} of {whole}"
+
+    @property
     def phrase(self) -> str:
         """The amount, and of what."""
-        return self.amount + {"pause": "", "af_interval": " during AF"}.get(self.key, f" of {self.kind.name}")
+        return self.amount + f" of {self.kind.words}" * (self.key not in _PAUSES)
+
+    @property
+    def over(self) -> str:
+        """How many of several pauses were long."""
+        return f"{self.long or 'none'} over {LONG_PAUSE_S} s" if self.key == "pause" and self.total > 1 else ""
 
 
 def rows(study: Counted, strips: Strips) -> list[Row]:
     """Those of the kinds that were not found have a total of 0."""
     return [_row(study, strips, key) for key in KINDS]
+
+
+def with_one_pause(rows: list[Row]) -> list[Row]:
+    """The first page has one count of pauses and one longest, in the place of the gravest sort that there is."""
+    parts = [row for row in rows if row.key in _PAUSES]
+    plain = next(row for row in parts if row.key == "pause")
+    examples = (
+        row.longest._replace(detail=", ".join(filter(None, (_PAUSES[row.key], row.longest.detail))))
+        for row in parts
+        if row.longest
+    )
+    whole = plain._replace(
+        total=sum(row.total for row in parts),
+        accepted=sum(row.accepted for row in parts),
+        rejected=sum(row.rejected for row in parts),
+        long=sum(row.long for row in parts),
+        longest=max(examples, key=lambda one: one.seconds, default=None),
+    )
+    place = parts[0] if parts[0].total else plain
+    return [whole if row is place else row for row in rows if row is place or row.key not in ("pause", "af_interval")]
 
 
 def row_key(finding: Finding) -> str:
@@ -97,7 +126,7 @@ def standing(study: Counted) -> list[Finding]:
 def example(finding: Finding, rate: int) -> Example:
     kind = KINDS[finding.kind]
     beats = finding.beats if kind.noun == "run" else 0
-    return Example(finding.start, (finding.stop - finding.start) / rate, beats, finding.bpm, None)
+    return Example(finding.start, (finding.stop - finding.start) / rate, beats, finding.bpm, None, finding.detail)
 
 
 def _row(study: Counted, strips: Strips, key: str) -> Row:
@@ -114,26 +143,61 @@ def _row(study: Counted, strips: Strips, key: str) -> Row:
         event = example and measured.get(example)
         return example._replace(strip=strips.provide(event)) if example and event else example
 
-    unlogged = _unlogged(study, key) if key in FINDINGS else 0
-    is_sought = key != "pacing" or study.looked_for_pacing
-    has_signal = study.has_af_verdict if key == "af" else study.totals.sum("analysable_s") >= _FEWEST_S
+    unlogged = _unlogged(study, key) if key in FOUND and kind.board_events else 0
+    sought = study.sought(key if key in FOUND else "pause")
+    is_sought = bool(sought or kind.rates) or key in study.stack.sought
+    is_sought_throughout = _is_throughout(study, sought) or (is_sought and not study.analysable)
+    has_signal = study.has_af_verdict if kind.is_atrial else study.totals.sum("analysable_s") >= _FEWEST_S
     af_s = study.totals.sum("af_s") if key == "af" else 0
     rated_s = sum(example.seconds for example in rated)
     return Row(
         key,
         kind,
         total=max(len(found) + unlogged * (key != "pause"), len(examples), min(af_s, 1)),
-        is_complete=not (key == "pause" and unlogged),
+        is_complete=not (key == "pause" and unlogged) and (is_sought_throughout or not (is_sought and found)),
         is_sought=is_sought,
-        is_decided=is_sought and has_signal,
+        is_sought_throughout=is_sought_throughout,
+        is_decided=is_sought_throughout and has_signal,
         seconds=af_s or (0 if unlogged else sum(example.seconds for example in examples)),
-        burden_percent=study.totals.af_burden_percent if af_s else None,
-        mean_bpm=round(sum(one.bpm * one.seconds for one in rated) / rated_s) if af_s and rated_s else None,
+        burden_percent=_burden(study, key, examples) if is_sought_throughout else None,
+        mean_bpm=round(sum(one.bpm * one.seconds for one in rated) / rated_s) if kind.is_atrial and rated_s else None,
         longest=shown(longest),
         fastest=shown(fastest),
         accepted=verdicts.count("accepted"),
         rejected=verdicts.count("rejected"),
+        span_bpm=_span_bpm(study, found) if kind.is_atrial else None,
+        long=sum(one.seconds > LONG_PAUSE_S for one in examples) if key in _PAUSES else 0,
     )
+
+
+def _span_bpm(study: Counted, found: list[Finding]) -> tuple[int, int] | None:
+    step, rates = SPANS[_RATE_TREND][1] * EPOCH_S * study.rate, study.trends[_RATE_TREND][:, 0]
+    inside = np.concatenate([rates[:0], *(rates[-(-one.start // step) : one.stop // step] for one in found)])
+    inside = inside[inside != UNKNOWN]
+    return (int(inside.min()), int(inside.max())) if inside.size and np.ptp(inside) else None
+
+
+def paced_percent(study: Counted) -> float | None:
+    """Of the beats. None unless nearly all of them were read for it."""
+    if not (_is_throughout(study, study.sought("pacing")) and len(study.beats)):
+        return None
+    return float(f"{100 * np.count_nonzero(study.beats.code == PACED) / max(study.totals.beats, len(study.beats)):.6g}")
+
+
+def _is_throughout(study: Counted, sought: tuple[Span, ...]) -> bool:
+    """Strips never are, however many."""
+    fair = total(without(sought, study.sampled)) if total(sought) < study.length else study.length
+    return bool(sought) and fair >= NEARLY_ALL * study.totals.sum("analysable_s") * study.rate
+
+
+def _burden(study: Counted, key: str, examples: list[Example]) -> float | None:
+    if key == "af":
+        return study.totals.af_burden_percent or None
+    if key == "pacing":
+        return paced_percent(study) or None
+    if not (KINDS[key].is_atrial and examples and study.analysable):
+        return None
+    return 100 * total(common(study.spans(KINDS[key].events[0]), study.analysable)) / total(study.analysable)
 
 
 def _unlogged(study: Counted, key: str) -> int:

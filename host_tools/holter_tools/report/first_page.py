@@ -4,11 +4,11 @@ from collections import Counter
 from itertools import groupby
 from typing import NamedTuple
 
-from holter.beats.records import SUPRAVENTRICULAR, VENTRICULAR
+from holter.beats.records import SUPRAVENTRICULAR, SYMBOLS, VENTRICULAR
 from holter.rhythm import events as kinds
 from holter_tools.report.content import Content
-from holter_tools.report.findings import Example, Row
-from holter_tools.report.paragraph import review_status, ruled_out, sentences
+from holter_tools.report.findings import Example, Row, with_one_pause
+from holter_tools.report.paragraph import leaves_runs_out, review_status, ruled_out, sentences
 from holter_tools.report.strips import Strip
 from holter_tools.report.words import counted, duration, percent
 
@@ -50,16 +50,18 @@ class FirstPage:
     def __init__(self, content: Content) -> None:
         self.content = content
         self._study = study = content.study
-        self._found = [row for row in content.findings if row.total]
-        self.sentences = sentences(study, content.findings, content.diary.symptoms)
-        self.ruled_out = ruled_out(content.findings)
+        self.rows = with_one_pause(content.findings)
+        self._found = [row for row in self.rows if row.total]
+        self.notices = [notice for notice in content.notices if not notice.is_bookkeeping]
+        self.sentences = sentences(study, self.rows, content.diary.symptoms, content.intervals)
+        self.ruled_out = ruled_out(self.rows, content.intervals)
         self.review_status = review_status(study)
         self.tiles = self._tiles()
         heads = ("Finding", "Count", "Longest, and its mean rate", "Fastest, by its mean rate")
         self.findings = Table("findings", heads, [*map(_finding, self._found)])
         self.ectopy = Table(
             "ectopy",
-            ("Ectopic beats", "Count", "Singles", "Couplets", "Bigeminy", "Trigeminy"),
+            ("Ectopic beats", "Count", "Singles", "Couplets", "In runs", "Bigeminy", "Trigeminy"),
             self._ectopy() if study.totals.labels["V"] + study.totals.labels["S"] else [],
         )
         self.symptoms = Table("symptoms", ("Rhythm at a symptom", "Count", "The wearer felt"), self._symptoms())
@@ -69,7 +71,9 @@ class FirstPage:
         ends = (("From", 0), ("To", study.length))
         return [
             *((name, f"{times.day(time)}, {times.minute(time)}") for name, time in ends if times.wall(time)),
+            *study.wearer.particulars,
             ("Read from", study.source) if study.source else ("Study", study.study_id),
+            ("Analysis", study.provenance),
             ("Labels", self.review_status),
         ]
 
@@ -79,7 +83,7 @@ class FirstPage:
         for row in self._found:
             for word, example in (("Longest ", row.longest), ("Fastest ", row.fastest)):
                 if example and example.strip:
-                    title = word + row.kind.name if row.total > 1 else row.kind.title
+                    title = word + row.kind.words if row.total > 1 else row.kind.title
                     shown.append(Exhibit(title, str(example), example.start, example.strip))
         for symptom in sorted(self.content.diary.symptoms, key=lambda line: line.rank):
             if symptom.strip and any(symptom.strip is line.cells[0].strip for line in self.symptoms.lines):
@@ -100,7 +104,9 @@ class FirstPage:
                 count, *others = line.cells
                 parts = [count.text + (f" ({count.note})" if count.note else "")]
                 for head, cell in zip(table.heads[2:], others, strict=True):
-                    if cell.text not in ("", "0", _SAME, _NOT_SAID):
+                    if table is self.ectopy and cell.note.startswith("and "):
+                        parts.append(f"{head.lower()} {cell.text}, {cell.note}")
+                    elif cell.text not in ("", "0", _SAME, _NOT_SAID):
                         when = table is self.findings and cell.time is not None
                         moment = f" ({self.content.times.moment(cell.time or 0)})" if when else ""
                         parts.append(f"{head.split(',')[0].lower()} {cell.text}{moment}")
@@ -125,7 +131,11 @@ class FirstPage:
         for key, title in (("min_bpm", "Slowest 15 s"), ("max_bpm", "Fastest 15 s")):
             if totals.min_bpm != totals.max_bpm and (extreme := self.content.extremes.get(key)):
                 hour = f"in the hour from {self.content.times.moment(extreme.hour.start)}" * (extreme.time is None)
-                tiles[key] = title, Cell(f"{extreme.value} bpm", hour, extreme.time, extreme.strip)
+                runs = "leaves out short runs" * (key == "max_bpm" and leaves_runs_out(study, self.rows))
+                tiles[key] = (
+                    title,
+                    Cell(f"{extreme.value} bpm", ", ".join(filter(None, (runs, hour))), extreme.time, extreme.strip),
+                )
         return [Line(key, Cell(title), "", [cell]) for key, (title, cell) in tiles.items()]
 
     def _ectopy(self) -> list[Line]:
@@ -147,16 +157,25 @@ class FirstPage:
             note = f"{'up to ' * (count > 1)}{duration(seconds)}" if seconds else ""
             return Cell(f"{count:,}", note, strip=next(filter(None, map(strips.provide, longest)), None))
 
+        def in_runs(label: int, singles: int, couplets: int) -> Cell:
+            """Those of three or more in a row, however slow, and whatever else is needed for the row to add up."""
+            count = study.beats_in_runs(label)
+            rest = totals.labels[SYMBOLS[label]] - singles - 2 * couplets - count
+            where = "in hours whose beats are gone, or beside noise" if study.stand_ins else "in or beside noise"
+            return Cell(f"{count:,}", f"and {rest:,} more {where}" * (rest > 0))
+
         ventricular = [
             beats("V", totals.v_burden_percent),
             singles("isolated_v", kinds.ISOLATED_PVC, VENTRICULAR),
-            *map(pattern, (kinds.COUPLET, kinds.BIGEMINY, kinds.TRIGEMINY)),
+            pattern(kinds.COUPLET),
+            in_runs(VENTRICULAR, totals.sum("isolated_v"), totals.count(kinds.COUPLET)),
+            *map(pattern, (kinds.BIGEMINY, kinds.TRIGEMINY)),
         ]
         couplets = Cell(f"{len(study.s_couplets):,}", "in the beats kept" * bool(study.stand_ins))
         supraventricular = [
             beats("S", totals.s_burden_percent),
             singles("isolated_s", kinds.ISOLATED_SVPB, SUPRAVENTRICULAR),
-            *(couplets, Cell(), Cell()),
+            *(couplets, in_runs(SUPRAVENTRICULAR, totals.sum("isolated_s"), len(study.s_couplets)), Cell(), Cell()),
         ]
         return [
             Line("v", Cell("Ventricular", "V, or PVC"), "", ventricular),
@@ -172,7 +191,10 @@ class FirstPage:
             felt = Counter(choice for line in alike for topic, choice in line.answers if topic == "symptom")
             words = [f"{choice} ({count})" if len(alike) > 1 else choice for choice, count in felt.most_common()]
             said = ", ".join(words[:_MOST_ANSWERS]) + (", and more" if words[_MOST_ANSWERS:] else "")
-            cells = [Cell(f"{len(alike):,}", "", first.time, first.strip), Cell(said or _NOT_SAID)]
+            cells = [
+                Cell(f"{len(alike):,}", "", first.focus if first.rhythm else first.time, first.strip),
+                Cell(said or _NOT_SAID),
+            ]
             lines.append(Line(f"symptom-{rank}", Cell(first.finding), "symptom", cells))
         return lines
 
@@ -187,11 +209,14 @@ def _finding(row: Row) -> Line:
     verdicts = [
         f"{count:,} {word}" for count, word in ((row.accepted, "accepted"), (row.rejected, "more rejected")) if count
     ]
-    burden = "" if row.burden_percent is None else f", burden {percent(row.burden_percent)}"
+    burden = (
+        "" if not row.burden else f", burden {percent(row.burden_percent)}" if row.kind.is_atrial else f", {row.burden}"
+    )
     in_all = f"{duration(row.seconds)} in all" * (row.kind.noun == "episode" and row.total > 1 and row.seconds > 0)
     mean = f"mean {row.mean_bpm} bpm" if row.mean_bpm else ""
-    count = Cell(row.amount + burden, ", ".join(filter(None, (in_all, mean, *verdicts))))
-    fastest = row.fastest
+    span = "{} to {} over 15 s".format(*row.span_bpm) if row.span_bpm else ""
+    count = Cell(row.amount + burden, ", ".join(filter(None, (in_all, mean, span, row.over, *verdicts))))
+    fastest = None if row.key in ("slow_rate", "pacing") else row.fastest
     if fastest and fastest == row.longest:
         quickest = Cell(_SAME if row.total > 1 else "")
     else:

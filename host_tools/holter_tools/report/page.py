@@ -13,8 +13,9 @@ from holter_tools.report.chart_data import chart_data
 from holter_tools.report.days import days
 from holter_tools.report.findings import standing
 from holter_tools.report.first_page import FirstPage
+from holter_tools.report.intervals import LIMITS
 from holter_tools.report.strips import Strip
-from holter_tools.study import families, variability
+from holter_tools.study import families
 
 _Item = TypeVar("_Item")
 
@@ -48,6 +49,7 @@ def render_first(first_page: FirstPage) -> str:
 
 def render(first_page: FirstPage, facts: dict[str, Any]) -> str:
     from holter_tools.report.figures import figures  # the first page alone needs no matplotlib
+    from holter_tools.report.interval_plots import LEGEND
 
     content = first_page.content
     study, times = content.study, content.times
@@ -70,7 +72,8 @@ def render(first_page: FirstPage, facts: dict[str, Any]) -> str:
         other_families=study.families[len(shown) : len(study.families) - len(unmatched)],
         unmatched=unmatched,
         figures=figures(content, daily),
-        measures=variability.MEASURES,
+        beat_legend=LEGEND,
+        interval_limits=LIMITS,
         diary=diary,
         hours=by_day(study.hours),
         ten_minutes=by_day(study.ten_minutes),
@@ -79,7 +82,7 @@ def render(first_page: FirstPage, facts: dict[str, Any]) -> str:
         detail=lambda event: words.event_detail(event, study.rate),
         event_title=lambda event: words.title(event, study),
         has_af_intervals=any(finding.in_af for finding in standing(study)),
-        event_counts=[(kind, count) for kind in words.KINDS if (count := study.totals.count(kind))],
+        event_counts=[(kind, count) for kind in words.KINDS if (count := study.tally(kind))],
         label_names=dict(zip("NSVQ", words.LABEL_NAMES, strict=True)),
         charts=chart_data(content, shown + unmatched),
     )

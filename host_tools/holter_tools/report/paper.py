@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from holter.beats.records import SYMBOLS
 from holter.samples import GAP, LEAD_OFF, MICROVOLTS_PER_COUNT
-from holter_tools.study import Study
-from holter_tools.study.signal import runs_of
+from holter_tools.study import Resolved, Study
+from holter_tools.study.beats import CODES
+from holter_tools.study.signal import Lead, runs_of
+from holter_tools.study.waves import blocked_p_waves
 
 MM_PER_S = 25
 MM_PER_MV = 10
@@ -46,19 +47,28 @@ class Row:
     millivolts: NDArray[np.float64]  # from the baseline
     marks: list[Mark]
     blanks: list[Blank]
+    lead: str = ""  # its name, if the study has several
+    is_first: bool = True  # of the leads of its time, and so the one with the labels
+    blocked_p_mm: tuple[float, ...] = ()  # the P waves that no complex followed
+
+    @property
+    def top_mm(self) -> int:
+        """Where it begins to be drawn: a row with no labels leaves out their band."""
+        return 0 if self.is_first else LABEL_MM - 1
 
     def bar_mm(self, start: int, stop: int) -> tuple[float, float] | None:
         """The ends of the bar over a stretch, if any of it is in this row."""
-        if start >= self.stop or stop < self.start:
+        if start >= self.stop or stop < self.start or not self.is_first:
             return None
         left, right = (self.width_mm * (time - self.start) / (self.stop - self.start) for time in (start, stop))
         return round(max(left - _OVERHANG_MM, 0), 1), round(min(right + _OVERHANG_MM, self.width_mm), 1)
 
 
 def rows(study: Study, start: int, stop: int, row_s: int = ROW_S) -> list[Row]:
-    """Breaks a stretch into rows. The scale is fixed, so a tall signal gets a tall row."""
+    """Breaks a stretch into rows. The scale is fixed, so a tall signal gets a tall row. Each lead has its own."""
     step = row_s * study.rate
-    return [_row(study, left, min(left + step, stop)) for left in range(start, stop, step)]
+    leads = [Lead(study.lead_name * bool(study.leads), study.signal), *study.leads]
+    return [_row(study, lead, left, min(left + step, stop)) for left in range(start, stop, step) for lead in leads]
 
 
 def around(study: Study, start: int, stop: int, row_s: int = ROW_S, most_rows: int = 1) -> tuple[int, int]:
@@ -84,15 +94,15 @@ def path(millivolts: NDArray[np.float64]) -> str:
     return "".join(strokes).replace(" -", "-")
 
 
-def _row(study: Study, start: int, stop: int) -> Row:
+def _row(study: Study, lead: Lead, start: int, stop: int) -> Row:
     mm_per_sample = MM_PER_S / study.rate
-    millivolts = study.signal.millivolts(start, stop)
+    millivolts = lead.signal.millivolts(start, stop)
     above_mm, below_mm = MM_PER_MV, 5  # room for the calibration pulse
     if not np.isnan(millivolts).all():
         millivolts -= np.nanmedian(millivolts)
         above_mm = max(above_mm, _whole_squares(np.nanmax(millivolts)))
         below_mm = max(below_mm, _whole_squares(-np.nanmin(millivolts)))
-    samples = study.signal.read(start, stop)
+    samples = lead.signal.read(start, stop)
     lost = samples & GAP != 0
     blanks = [
         Blank(round(left * mm_per_sample, 1), round((right - left) * mm_per_sample, 1), cause)
@@ -101,7 +111,23 @@ def _row(study: Study, start: int, stop: int) -> Row:
     ]
     width_mm = round((stop - start) * mm_per_sample, 1)
     height_mm = LABEL_MM + above_mm + below_mm
-    return Row(start, stop, width_mm, height_mm, LABEL_MM + above_mm, millivolts, _marks(study, start, stop), blanks)
+    is_first = lead.signal is study.signal
+    marks = _marks(study, start, stop) if is_first else []
+    blocked = blocked_p_waves(study, start, stop).tolist() if is_first and isinstance(study, Resolved) else []
+    blocked_mm = tuple(round((time - start) * mm_per_sample, 1) for time in blocked)
+    return Row(
+        start,
+        stop,
+        width_mm,
+        height_mm,
+        LABEL_MM + above_mm,
+        millivolts,
+        marks,
+        blanks,
+        lead.name,
+        is_first,
+        blocked_mm,
+    )
 
 
 def _whole_squares(millivolts: float) -> int:
@@ -119,5 +145,5 @@ def _marks(study: Study, start: int, stop: int) -> list[Mark]:
         middle = (max(before, start) + time) / 2
         x_mm, rr_x_mm = (round((at - start) * mm_per_sample, 1) for at in (time, middle))
         # The figure needs room between the two labels.
-        marks.append(Mark(time, x_mm, SYMBOLS[beats.label[index]], rr_ms if x_mm - rr_x_mm > 4.1 else 0, rr_x_mm))
+        marks.append(Mark(time, x_mm, CODES[beats.code[index]], rr_ms if x_mm - rr_x_mm > 4.1 else 0, rr_x_mm))
     return marks

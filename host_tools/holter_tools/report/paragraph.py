@@ -3,51 +3,86 @@
 from collections import Counter
 from collections.abc import Callable
 
+from holter_tools.kinds import KINDS, LONG_PAUSE_S, SHORTEST_PAUSE_S
 from holter_tools.report.diary import Line
-from holter_tools.report.findings import Row
+from holter_tools.report.findings import Row, paced_percent
+from holter_tools.report.intervals import Intervals
 from holter_tools.report.words import counted, duration, listed, percent
 from holter_tools.study import Counted
-from holter_tools.study.draft import SHORTEST_PAUSE_S
+from holter_tools.study.model import NEARLY_ALL
+from holter_tools.study.spans import covered, total
 
 _MOST_DESCRIBED = 4  # kinds of finding; the rest are only named
-_NEVER_LOOKED_FOR = ["atrial flutter", "heart block", "ST and QT changes"]
 _NOT_LOOKED_FOR = "Not looked for"
 _WHY_ABSENT: tuple[tuple[str, Callable[[Row], object]], ...] = (
-    (_NOT_LOOKED_FOR, lambda row: not row.is_sought),
-    ("Too short or too noisy to tell", lambda row: not row.is_decided),
+    (_NOT_LOOKED_FOR, lambda row: not (row.is_sought or row.rejected)),
+    ("Looked for only in part of the recording", lambda row: not (row.is_sought_throughout or row.rejected)),
+    ("Too short or too noisy to tell", lambda row: not (row.is_decided or row.rejected)),
     ("Not known for the hours whose beats are gone", lambda row: not row.is_complete),
     ("Rejected in review", lambda row: row.rejected),
     ("Looked for and not found", lambda row: True),
 )
 _BEATS_FOR_A_BURDEN = 500  # among fewer, one early beat would be called frequent
 _RARE_PERCENT, _FREQUENT_PERCENT = 1, 5
-_NEARLY_ALL = 0.8  # of the time
 
 
-def sentences(study: Counted, rows: list[Row], symptoms: list[Line]) -> list[str]:
-    """The first is the verdict."""
+def sentences(study: Counted, rows: list[Row], symptoms: list[Line], intervals: Intervals) -> list[str]:
+    """The first is the verdict: the rhythm, the rate and what was found."""
     found = [row for row in rows if row.total]
-    if not found and not any(row.is_decided for row in rows):
+    if not found and _is_mostly_foreign(study):
+        said = ["This does not look like an ECG.", "Nothing can be said of the rhythm. Check what was recorded."]
+    elif not study.has_waveform:
+        verdict = "These are RR intervals with no ECG, so no arrhythmia was looked for."
+        mean = f"The rate averaged {study.totals.mean_bpm} bpm." * bool(study.totals.mean_bpm)
+        said = [
+            verdict,
+            _coverage(study),
+            _findings(study, rows) * bool(found),
+            mean,
+            _rate(study, rows),
+            _early(study),
+        ]
+    elif not found and not any(row.is_decided for row in rows):
         why = "too little of the signal could be analysed" if study.totals.beats else "no heartbeat was found"
         said = [f"Nothing can be said of the rhythm: {why}."]
     else:
-        verdict, coverage = _findings(study, found), _coverage(study)
-        said = [verdict, coverage] if found else [coverage, verdict]  # an all-clear must not hide how little it covers
-        said += [_rate(study), _ectopy(study), _unclassified(study)]
-    return list(filter(None, [*said, _symptoms(symptoms), _caution(found)]))
+        verdict, coverage = _findings(study, rows), _coverage(study)
+        opening = [_opening(study, intervals), verdict, coverage]
+        if not found:  # an all-clear must not hide how little it covers
+            opening[1:] = coverage, verdict
+        said = [" ".join(filter(None, opening)), _foreign(study), _rate(study, rows)]
+        said += [_ectopy(study, bool(found)), _unclassified(study), *intervals.remarks]
+    return list(filter(None, [*said, _symptoms(symptoms), *_advice(found)]))
 
 
-def ruled_out(rows: list[Row]) -> list[tuple[str, str]]:
-    """A heading and a list, for the kinds that were not found and for those of which nothing can be said."""
+def predominant(study: Counted, intervals: Intervals) -> str | None:
+    """The rhythm of over half the analysable time. To be called sinus, it must have been seen to have P waves."""
+    totals = study.totals
+    seconds: Counter[str] = Counter()
+    for one in study.conditions:
+        seconds[one.name] += 0 if one.in_strips else covered(study.analysable, one.start, one.end) // study.rate
+    seconds["af"] = totals.sum("af_s")
+    most = [kind for name, kind in KINDS.items() if 2 * seconds[name] > totals.sum("analysable_s")]
+    if arrhythmias := [kind.words for kind in most if kind.is_arrhythmia]:
+        return arrhythmias[0]
+    if KINDS["pacing"] in most:
+        return "paced"
+    is_sinus = intervals.has_p_waves and 2 * totals.labels["N"] > totals.beats and KINDS["fast_rate"] not in most
+    return "sinus rhythm" if is_sinus else None
+
+
+def ruled_out(rows: list[Row], intervals: Intervals) -> list[tuple[str, str]]:
+    """A heading and a list: the kinds that were not found, those of which nothing can be said, and the intervals."""
     groups: dict[str, list[str]] = {heading: [] for heading, _ in _WHY_ABSENT}
     has_af = any(row.total for row in rows if row.key == "af")
     pauses = f"pauses of {SHORTEST_PAUSE_S} s or more" + " outside AF" * has_af
     for row in rows:
-        if not row.total and (row.key != "af_interval" or row.rejected):
+        if not row.total:
             heading = next(heading for heading, applies in _WHY_ABSENT if applies(row))
-            groups[heading].append(pauses if row.key == "pause" else row.kind.name)
-    groups[_NOT_LOOKED_FOR] += _NEVER_LOOKED_FOR
-    return [(heading, ", ".join(names)) for heading, names in reversed(groups.items()) if names]
+            groups[heading].append(pauses if row.key == "pause" else row.kind.words)
+    groups[_NOT_LOOKED_FOR] += ["ST changes" if intervals.is_sought else "ST and QT changes"]
+    absent = [(heading, ", ".join(names)) for heading, names in reversed(groups.items()) if names]
+    return absent + [("Intervals", intervals.words)] * intervals.is_sought
 
 
 def review_status(study: Counted) -> str:
@@ -55,36 +90,61 @@ def review_status(study: Counted) -> str:
     verdicts = Counter(finding.verdict for finding in study.findings)
     if not (review.seen_beats or verdicts.keys() - {""} or review.changed_beats):
         return "no beat or finding checked" if review.edits else "automatic, not reviewed"
-    beats = f"{review.seen_beats:,} of {counted(max(len(study.recorded.beats), study.totals.beats), 'beat')}"
+    beats = f"{review.seen_beats:,} of {counted(max(len(study.stack.beats), study.totals.beats), 'beat')}"
     findings = f"{verdicts.total() - verdicts['']:,} of {counted(verdicts.total(), 'finding')}"
     return f"{findings} and {beats} reviewed" if verdicts else f"{beats} reviewed"
 
 
-def _findings(study: Counted, found: list[Row]) -> str:
+def _is_mostly_foreign(study: Counted) -> bool:
+    return total(study.not_ecg) > total(study.analysable)
+
+
+def _foreign(study: Counted) -> str:
+    if not study.not_ecg:
+        return ""
+    return f"For {duration(total(study.not_ecg) / study.rate)} the signal does not look like an ECG, and is left out."
+
+
+def _findings(study: Counted, rows: list[Row]) -> str:
+    found = [row for row in rows if row.total]
     if not found and study.has_af_verdict:
-        return "No fibrillation, abnormal run or pause was found."
+        block = "heart block, " * all(row.is_decided for row in rows if row.key.startswith("av_block"))
+        return f"No fibrillation, {block}abnormal run or pause was found."
     if not found:
         return "No abnormal run or pause was found, but there is too little signal to tell atrial fibrillation."
     finder = "Analysis and review" if study.review.changed_beats or study.review.verdicts else "The analysis"
-    rest = [row.kind.name if row.kind.noun in ("episode", "run") else row.phrase for row in found[_MOST_DESCRIBED:]]
+    rest = [row.kind.words if row.kind.noun in ("episode", "run") else row.phrase for row in found[_MOST_DESCRIBED:]]
     return f"{finder} found {listed([*map(_described, found[:_MOST_DESCRIBED]), *rest])}."
 
 
 def _described(row: Row) -> str:
     if row.burden_percent is not None:
-        return f"{row.kind.name} for {percent(row.burden_percent)} of the analysable time"
-    return f"{row.phrase} ({'the longest ' * (row.total > 1)}{row.longest})" if row.longest else row.phrase
+        return f"{row.kind.words} for {row.burden}"
+    longest = f"{'the longest ' * (row.total > 1)}{row.longest}" + f"; {row.over}" * bool(row.over)
+    return f"{row.phrase} ({longest})" if row.longest else row.phrase
 
 
-def _rate(study: Counted) -> str:
+def _opening(study: Counted, intervals: Intervals) -> str:
+    rhythm, bpm = predominant(study, intervals), study.totals.mean_bpm
+    if rhythm:
+        return f"Mostly {rhythm}" + f", at {bpm} bpm on average" * bool(bpm) + "."
+    return "The predominant rhythm is not known" + f"; the rate averaged {bpm} bpm" * bool(bpm) + "."
+
+
+def leaves_runs_out(study: Counted, rows: list[Row]) -> bool:
+    """Whether a run was faster than the fastest 15 s."""
+    return any(row.kind.labels and row.fastest and row.fastest.bpm > (study.totals.max_bpm or 0) for row in rows)
+
+
+def _rate(study: Counted, rows: list[Row]) -> str:
     totals = study.totals
-    if not totals.mean_bpm:
+    if totals.min_bpm == totals.max_bpm:
         return ""
-    span = f"; its slowest 15 s were at {totals.min_bpm} and its fastest at {totals.max_bpm}"
-    return f"The heart rate averaged {totals.mean_bpm} bpm{span * (totals.min_bpm != totals.max_bpm)}."
+    runs = ", which leaves out short runs" * leaves_runs_out(study, rows)
+    return f"The slowest 15 s were at {totals.min_bpm} bpm and the fastest at {totals.max_bpm}{runs}."
 
 
-def _ectopy(study: Counted) -> str:
+def _ectopy(study: Counted, has_findings: bool) -> str:
     totals = study.totals
     sorts = [
         (name, totals.labels[label], share or 0)
@@ -99,25 +159,37 @@ def _ectopy(study: Counted) -> str:
     if totals.beats < _BEATS_FOR_A_BURDEN:
         counts = listed([f"{count} {name}" for name, count, _ in sorts])
         return f"The {totals.beats} beats included {counts} ectopic (early) beat{'s' * (sorts[-1][1] > 1)}."
-    if all(share < _RARE_PERCENT for *_, share in sorts):
-        return "Ectopic (early) beats were rare; most healthy people have some."
+    if all(_how_often(share) == "rare" for *_, share in sorts):
+        return "Ectopic (early) beats were rare" + "; most healthy people have some" * (not has_findings) + "."
     (name, _, share), *others = sorts
     rest = "".join(f", and {name} ones {_how_often(share)} ({percent(share)})" for name, _, share in others)
     return f"{name.capitalize()} ectopic (early) beats were {_how_often(share)} ({percent(share)} of all beats){rest}."
 
 
+def _early(study: Counted) -> str:
+    """Of a study with no waveform, in which they are labelled Q."""
+    if not (count := study.totals.labels["Q"]):
+        return ""
+    share = 100 * count / study.totals.beats
+    uneven = " So uneven a rhythm needs an ECG to tell what it is." * (share > _FREQUENT_PERCENT)
+    return f"{counted(count, 'beat')} ({percent(share)}) came early, and variability is measured without them.{uneven}"
+
+
 def _unclassified(study: Counted) -> str:
-    share = 100 * study.totals.labels["Q"] / max(study.totals.beats, 1)
-    return f"{percent(share)} of the beats were paced or could not be classified." * (share > _FREQUENT_PERCENT)
+    paced = paced_percent(study)
+    share = 100 * study.totals.labels["Q"] / max(study.totals.beats, 1) - (paced or 0)
+    what = "were paced or could not" if paced is None else "could not"
+    return f"{percent(share)} of the beats {what} be classified." * (share > _FREQUENT_PERCENT)
 
 
 def _how_often(share: float) -> str:
+    share = round(share, 1)  # as it is printed
     return "rare" if share < _RARE_PERCENT else "occasional" if share <= _FREQUENT_PERCENT else "frequent"
 
 
 def _coverage(study: Counted) -> str:
     analysable_s, recorded_s = study.totals.sum("analysable_s"), study.length / study.rate
-    if analysable_s >= _NEARLY_ALL * recorded_s:
+    if analysable_s >= NEARLY_ALL * recorded_s:
         return ""
     return (
         f"Only {duration(analysable_s)} of {duration(recorded_s)} could be analysed, and nothing is known of the rest."
@@ -134,7 +206,9 @@ def _symptoms(symptoms: list[Line]) -> str:
     return f"{told}: {listed([f'{count} {way}' for way, count in counts.items()])}."
 
 
-def _caution(found: list[Row]) -> str:
-    if all(row.accepted >= row.total for row in found):
-        return ""
-    return "Movement or a loose electrode can mimic an arrhythmia, so a finding needs a trained eye on its strip."
+def _advice(found: list[Row]) -> list[str]:
+    urgent = [f"the {row.kind.words}" for row in found if row.kind.is_urgent]
+    urgent += [f"any pause over {LONG_PAUSE_S} s" for row in found if row.long]
+    show = f"Show {listed(urgent)} to a doctor promptly, and see one at once" if urgent else "See a doctor at once"
+    mimic = ", and movement or a loose electrode can mimic any finding" * any(row.accepted < row.total for row in found)
+    return [f"{show} for fainting, chest pain or breathlessness.", f"This report rules nothing out{mimic}."]

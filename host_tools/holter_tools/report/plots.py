@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import matplotlib
@@ -48,13 +48,12 @@ _STYLE = {
     "ytick.labelcolor": COLOURS["muted"],
     "legend.frameon": False,
 }
-_PRINTED_WIDTH_IN = 8.6  # a little wider than the page, which brings the type down to that of the text
+PRINTED_WIDTH_IN = 8.6  # a little wider than the page, which brings the type down to that of the text
 _SHORTEST_TREND_S = 120
 _MOST_POINTS = 800
 _TICK_STEPS_S = (30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 172800, 345600)
 _DAY_S = 86400
-# Shapes tell the marks apart on a printer without colour.
-_MARKERS = {"vf": "X", "asystole": "s", "vt": "v", "ivr": "1", "svt": "^", "pause": "o", "symptom": "D"}
+_MARKERS = {key: kind.marker for key, kind in KINDS.items() if kind.marker} | {"symptom": "D"}
 
 
 @contextmanager
@@ -70,15 +69,9 @@ def address(figure: Figure) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
 
-def printed(content: Content, days: list[Day]) -> dict[str, bytes]:
-    """The PDF's plots, as PNG."""
-    images = {}
-    with style():
-        for name, figure in (("trends", _trends(content)), ("days", by_day(content, days, _PRINTED_WIDTH_IN))):
-            if figure:
-                figure.savefig(image := io.BytesIO(), format="png", dpi=220)
-                images[name] = image.getvalue()
-    return images
+def png(figure: Figure) -> bytes:
+    figure.savefig(image := io.BytesIO(), format="png", dpi=220)
+    return image.getvalue()
 
 
 def by_day(content: Content, days: list[Day], width_in: float = WIDTH_IN) -> Figure | None:
@@ -105,14 +98,14 @@ def by_day(content: Content, days: list[Day], width_in: float = WIDTH_IN) -> Fig
     return figure
 
 
-def _trends(content: Content) -> Figure | None:
-    study, times = content.study, content.times
+def trends(content: Content, new: Callable[[tuple[float, float]], Figure] = Figure) -> Figure | None:
+    study = content.study
     length_s = study.length / study.rate
     if length_s < _SHORTEST_TREND_S or not study.totals.beats:
         return None
     level = next((at for at, span in enumerate(SPANS) if length_s <= _MOST_POINTS * span[1] * EPOCH_S), len(SPANS) - 1)
     step = SPANS[level][1] * EPOCH_S * study.rate
-    figure = Figure((_PRINTED_WIDTH_IN, 4.6))
+    figure = new((PRINTED_WIDTH_IN, 4.6))
     figure.subplots_adjust(0.045, 0.2, 0.985, 0.95, hspace=0.5)
     heart, *ectopy = figure.subplots(3, sharex=True, height_ratios=(4, 1, 1))
     legend = _heart_rate(heart, content, 0, study.length, level)
@@ -122,14 +115,20 @@ def _trends(content: Content) -> Figure | None:
         axes.stairs(values, np.arange(len(values) + 1) * step, fill=True, color=COLOURS[name])
         axes.set(title=f"{name.capitalize()} beats a minute", ylim=(0, max(values.max() * 1.1, 10)))
         axes.yaxis.set_major_locator(MaxNLocator(2, integer=True))
+    time_axis(ectopy[-1], content)
+    figure.legend(legend.values(), legend, loc="lower center", ncols=4, fontsize=7.5)
+    return figure
+
+
+def time_axis(axes: Axes, content: Content) -> None:
+    study, times = content.study, content.times
+    length_s = study.length / study.rate
     tick_s = next((step_s for step_s in _TICK_STEPS_S if length_s <= 10 * step_s), _TICK_STEPS_S[-1])
     ticks = times.round_times(0, study.length, tick_s)
     clock = times.second if tick_s < 60 else times.minute
     dates = [times.day(tick).removesuffix(f" {wall.year}") if (wall := times.wall(tick)) else "" for tick in ticks]
     below = [date * (date != before) for before, date in zip(["", *dates], dates, strict=False)]
-    ectopy[-1].set_xticks(ticks, [f"{clock(tick)}\n{date}" for tick, date in zip(ticks, below, strict=True)])
-    figure.legend(legend.values(), legend, loc="lower center", ncols=4, fontsize=7.5)
-    return figure
+    axes.set_xticks(ticks, [f"{clock(tick)}\n{date}" for tick, date in zip(ticks, below, strict=True)])
 
 
 def _heart_rate(axes: Axes, content: Content, start: int, stop: int, level: int) -> dict[str, Artist]:

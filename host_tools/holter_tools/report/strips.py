@@ -1,7 +1,8 @@
 """The strips of a study, and which of them the page has room for."""
 
+import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,11 +15,15 @@ from holter_tools.report import paper
 from holter_tools.report.words import KINDS, LABEL_NAMES, RANKS, event_detail, title, wording
 from holter_tools.study import Counted, Episode, Study
 from holter_tools.study.families import in_view
+from holter_tools.study.spans import clipped
 from holter_tools.study.stretches import measure
 
 MOST_SAMPLES = 1_500_000  # about 6 MB of page, and well over what a Pico's flash holds
 MOST_STRIPS = 600
 SPARE_KINDS = (FAMILY_EXAMPLE, FASTEST_RUN)  # kept only so that their signal is there when it is wanted
+_FEW = 3
+_RATE_CAPTION = re.compile(r"\d+ bpm")
+_SAME_RATE = 0.05  # by which a strip may differ from its caption unremarked
 _CUT_S = 10  # the length of a strip that is cut from other signal
 _SHOWN_WHOLE_S = 35  # a recording of up to this length
 _CANDIDATES = 60  # for the strip of the usual rhythm
@@ -73,12 +78,19 @@ class Strips:
         self._study = study
         events = self._events = study.occurrences
         self._by_kind: dict[int, list[Strip]] = defaultdict(list)
+        self._by_event: dict[Event, Strip] = {}
+        self._found = {finding.event for finding in study.findings if finding.event}
         for episode in study.episodes:
             if episode.kind not in SPARE_KINDS:
                 shown = events.during(episode.kind, episode.start, episode.stop) if episode.kind in KINDS else []
                 event = min(shown, key=lambda event: _distance(event, episode.time), default=None)
-                self._add(episode, event).withdrawn = episode in study.withdrawn
-        self._by_event = {strip.event: strip for strip in self.all if strip.event}
+                strip = self._add(episode, event)
+                strip.withdrawn = episode in study.withdrawn
+                if event and not (event in self._found and event in self._by_event):
+                    self._by_event[event] = strip
+        for finding in [finding for finding in study.findings if finding.event][:MOST_STRIPS]:
+            assert finding.event
+            self.provide(finding.event)
 
     def of(self, *sorts: int) -> list[Strip]:
         return [strip for kind in sorts for strip in self._by_kind[kind] if not strip.withdrawn]
@@ -91,19 +103,15 @@ class Strips:
         return next((max(self.of(kind), key=_extremity) for kind in sorts if self.of(kind)), None)
 
     def provide(self, event: Event) -> Strip | None:
-        """An event's own strip, or else one cut from whatever signal was kept around it."""
-        if event not in self._by_event:
-            rate = self._study.rate
-            end = min(self._events.end(event), event.start + 2 * _CUT_S * rate)
-            middle = (event.start + end) // 2
-            length = -(-(end - event.start + 2 * rate) // (_CUT_S * rate)) * _CUT_S * rate
-            if event.kind in (kinds.SLOWEST_RATE, kinds.FASTEST_RATE):
-                length = _CUT_S * rate
-            for start, stop in self._study.signal.spans:
-                if start <= middle < stop:
-                    start = max(start, min(middle - length // 2, stop - length))
-                    episode = Episode(event.kind, event.time, start, min(stop, start + length), reason=event.name)
-                    self._by_event[event] = self._add(episode, event)
+        """An event's own strip, or else one cut from whatever signal was kept. A finding's shows its true onset."""
+        strip = self.showing(event)
+        if strip and not (event in self._found and strip.episode.start > max(event.start - self._study.rate, 0)):
+            return strip
+        cut = self._cut(event)
+        if cut and not strip:
+            self._by_event[event] = self._add(Episode(event.kind, event.time, *cut, reason=event.name), event)
+        elif cut and strip and cut[0] < strip.episode.start and cut[0] <= event.start:
+            strip.episode = replace(strip.episode, start=cut[0], stop=cut[1])
         return self.showing(event)
 
     def around_beat(self, label: int) -> Strip | None:
@@ -149,20 +157,41 @@ class Strips:
         return None
 
     def choose(self, highlights: list[Strip]) -> list[Strip]:
-        """Marks and returns those that are drawn. Kinds take turns, so that no kind crowds out another."""
+        """Marks and returns those that are drawn. Every kind gets a few, and then the gravest findings go first."""
         turns = {}
         for kind, strips in self._by_kind.items():
             for turn, strip in enumerate(sorted(strips, key=_extremity, reverse=True)):
-                turns[strip] = (strip not in highlights, strip.withdrawn, turn, RANKS.get(kind, -1))
+                rank = RANKS.get(kind, -1)
+                is_grave = strip.event in self._found or strip.group == "symptom"
+                place = (0, turn, rank) if turn < _FEW else (1, rank, turn) if is_grave else (2, turn, rank)
+                turns[strip] = (strip not in highlights, strip.withdrawn, place)
         samples = 0
         for strip in sorted(turns, key=turns.__getitem__)[:MOST_STRIPS]:
-            samples += strip.episode.stop - strip.episode.start
+            samples += (strip.episode.stop - strip.episode.start) * len(self._study.signals)
             strip.is_drawn = samples <= MOST_SAMPLES
         return sorted((strip for strip in self.all if strip.is_drawn), key=lambda strip: strip.time)
+
+    def _cut(self, event: Event) -> tuple[int, int] | None:
+        """Whole rows around the first of it that was kept."""
+        rate, spans = self._study.rate, self._study.signal.spans
+        kept = clipped(spans, event.start, self._events.end(event) + 1)
+        if not kept:
+            return None
+        onset, end = kept[0].start, min(kept[0].stop - 1, kept[0].start + 2 * _CUT_S * rate)
+        length = -(-(end - onset + 2 * rate) // (_CUT_S * rate)) * _CUT_S * rate
+        if event.kind in (kinds.SLOWEST_RATE, kinds.FASTEST_RATE):
+            length = _CUT_S * rate
+        first, last = next(span for span in spans if span[1] > onset)
+        start = max(first, min((onset + end) // 2 - length // 2, last - length))
+        return start, min(last, start + length)
 
     def _add(self, episode: Episode, event: Event | None) -> Strip:
         name, group, _ = wording(episode.kind)
         name, detail = (title(event, self._study), event_detail(event, self._study.rate)) if event else (name, "")
+        if event and _RATE_CAPTION.match(detail):
+            seen = measure(self._study, episode.start, episode.stop)
+            if seen and seen.bpm and abs(seen.bpm - event.value) > _SAME_RATE * event.value:
+                detail += f" ({seen.bpm} bpm over this strip)"
         strip = Strip(f"strip-{len(self.all) + 1}", episode, name, group, event, detail)
         self.all.append(strip)
         self._by_kind[episode.kind].append(strip)

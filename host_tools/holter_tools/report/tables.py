@@ -40,11 +40,11 @@ def text_cell(text: str) -> str:
 
 
 def as_csv(content: Content) -> dict[str, str]:
-    makers = {"hourly.csv": _hourly, "histograms.csv": _histograms, "episodes.csv": _episodes}
-    return {name: _written(make(content)) for name, make in makers.items()}
+    makers = {"hourly.csv": hourly, "histograms.csv": _histograms, "episodes.csv": _episodes}
+    return {name: csv_text(make(content)) for name, make in makers.items()}
 
 
-def _written(rows: Iterable[Row]) -> str:
+def csv_text(rows: Iterable[Row]) -> str:
     text = io.StringIO()
     csv.writer(text).writerows(rows)
     # Without the mark, Excel reads the wearer's accents in a legacy code page.
@@ -55,7 +55,7 @@ def _seconds(content: Content, time: int) -> float:
     return round(time / content.study.rate, 3)
 
 
-def _hourly(content: Content) -> Iterator[Row]:
+def hourly(content: Content) -> Iterator[Row]:
     fields = [name.removesuffix("_x10") for name in Hour.FIELDS.split()[2:]]
     yield ["start", "start_s", "duration_s", *fields, *(f"events_{name}" for name in kind_names())]
     for hour in content.study.hours:
@@ -79,11 +79,15 @@ def _episodes(content: Content) -> Iterator[Row]:
     """Each event and each strip, once."""
     yield [
         *("start", "start_s", "duration_s", "kind", "beats", "value", "detail"),
-        *("strip_start_s", "strip_end_s", "withdrawn", "wearer"),
+        *("strip_start_s", "strip_end_s", "withdrawn", "wearer", "analysis"),
     ]
     strips = content.strips
+    # A second reading may join what the board took for several episodes, each with its strip.
+    shown = [
+        (strip.event if strip.event and strips.showing(strip.event) is strip else None, strip) for strip in strips.all
+    ]
     pairs: list[tuple[int, Event | None, Strip | None]] = [
-        *((strip.event.start if strip.event else strip.time, strip.event, strip) for strip in strips.all),
+        *((event.start if event else strip.time, event, strip) for event, strip in shown),
         *((event.start, event, None) for event in content.events.all if not strips.showing(event)),
     ]
     yield from (_episode(content, *pair) for pair in sorted(pairs, key=lambda pair: pair[0]))
@@ -102,4 +106,6 @@ def _episode(content: Content, start: int, event: Event | None, strip: Strip | N
     kept: Row = [None, None, 0]
     if strip:
         kept = [_seconds(content, strip.episode.start), _seconds(content, strip.episode.stop), int(strip.withdrawn)]
-    return [content.times.iso(start), _seconds(content, start), *measured, *kept, text_cell(wearer)]
+    study = content.study
+    maker = study.maker(start, content.events.end(event)) if event else study.sources[0].name
+    return [content.times.iso(start), _seconds(content, start), *measured, *kept, text_cell(wearer), text_cell(maker)]

@@ -1,6 +1,7 @@
 """How times, durations and events are put into words."""
 
 import re
+import unicodedata
 from datetime import datetime
 from typing import NamedTuple
 
@@ -9,8 +10,10 @@ from holter.rhythm import events as kinds
 from holter.rhythm.events import Event
 from holter.storage.episode import SYMPTOM
 from holter.study import FASTEST_RUN
+from holter_tools import kinds as table
+from holter_tools.kinds import SHORTEST_PAUSE_S
 from holter_tools.study import Pin, Resolved, WallClock
-from holter_tools.study.draft import SHORTEST_PAUSE_S
+from holter_tools.study.events import Condition
 
 LABEL_NAMES = ("Normal", "Supraventricular", "Ventricular", "Unclassified")
 AF_INTERVAL = "Long interval during AF"
@@ -41,23 +44,23 @@ _RATE = "{value} bpm"
 _PVC_RATE = "{value} PVCs a minute"
 _INTERVAL = "{interval}"
 
+# An event that makes a finding has that kind's words. These add to them.
+_LENGTHS = dict.fromkeys((kinds.LONG_FAST_RUN, kinds.LONG_SLOW_RUN), ", long run")
+_LENGTHS |= dict.fromkeys((kinds.SHORT_FAST_RUN, kinds.SHORT_SLOW_RUN), ", short run")
+_DETAILS = {table.Rejecting.RELABELS: _RUN, table.Rejecting.VOIDS: _INTERVAL}
+
 # Gravest first, which is the order in which they are listed.
 KINDS = {
-    kinds.VF: Wording("Ventricular flutter or fibrillation", "ventricular"),
-    kinds.ASYSTOLE: Wording("Asystole", "pause", _INTERVAL),
-    kinds.LONG_FAST_RUN: Wording("Ventricular tachycardia, long run", "ventricular", _RUN),
-    kinds.SHORT_FAST_RUN: Wording("Ventricular tachycardia, short run", "ventricular", _RUN),
+    **{
+        number: Wording(kind.title + _LENGTHS.get(number, ""), kind.group, _DETAILS.get(kind.rejecting, ""))
+        for kind in table.KINDS.values()
+        for number in kind.events
+    },
     kinds.SEVERE_BRADYCARDIA: Wording("Severe bradycardia", "rate", _RATE),
     kinds.SEVERE_TACHYCARDIA: Wording("Severe tachycardia", "rate", _RATE),
-    kinds.AF: Wording("Atrial fibrillation", "af"),
-    kinds.PAUSE: Wording("Pause", "pause", _INTERVAL),
-    kinds.LONG_SLOW_RUN: Wording("Idioventricular rhythm, long run", "ventricular", _RUN),
-    kinds.SHORT_SLOW_RUN: Wording("Idioventricular rhythm, short run", "ventricular", _RUN),
-    kinds.SVT: Wording("Supraventricular tachycardia", "supraventricular", _RUN),
     kinds.COUPLET: Wording("Ventricular couplet", "ventricular"),
     kinds.BIGEMINY: Wording("Ventricular bigeminy", "ventricular", "{beats} PVCs"),
     kinds.TRIGEMINY: Wording("Ventricular trigeminy", "ventricular", "{beats} PVCs"),
-    kinds.PACING: Wording("Pacing", "rate"),
     kinds.R_ON_T: Wording("R on T", "ventricular", "coupled at {value} ms"),
     kinds.MULTIFORM: Wording("Multiform PVCs", "ventricular"),
     kinds.ANOMALOUS_RUN: Wording("Successive anomalous beats", "ventricular", "{beats} beats"),
@@ -84,7 +87,25 @@ _STRIP_KINDS = {SYMPTOM: Wording("Symptom button", "symptom"), FASTEST_RUN: Word
 _OTHER = Wording("Other", "rate")
 RANKS = {kind: rank for rank, kind in enumerate(KINDS)}
 # The kinds that are arrhythmias in their own right, and not a second name for another or a mere range of rate.
-ARRHYTHMIAS = tuple(kind for kind in KINDS if RANKS[kind] <= RANKS[kinds.TRIGEMINY])
+ARRHYTHMIAS = (
+    *(number for kind in table.KINDS.values() if kind.is_arrhythmia for number in kind.events),
+    *(kinds.SEVERE_BRADYCARDIA, kinds.SEVERE_TACHYCARDIA, kinds.COUPLET, kinds.BIGEMINY, kinds.TRIGEMINY),
+)
+# The events that are a moment or an interval, of which it is not said how long they lasted.
+_BRIEF = (
+    kinds.ASYSTOLE,
+    kinds.ISOLATED_PVC,
+    kinds.COUPLET,
+    kinds.SHORT_SLOW_RUN,
+    kinds.SHORT_FAST_RUN,
+    kinds.R_ON_T,
+    kinds.MULTIFORM,
+    kinds.ISOLATED_SVPB,
+    kinds.MISSED_BEAT,
+    kinds.PAUSE,
+    kinds.SLOWEST_RATE,
+    kinds.FASTEST_RATE,
+)
 
 
 def wording(kind: int) -> Wording:
@@ -103,13 +124,13 @@ def title(event: Event, study: Resolved) -> str:
 def event_detail(event: Event, rate: int) -> str:
     """What was measured, and for a condition that lasts, for how long."""
     form = wording(event.kind).detail
-    parts = []
+    parts = [event.detail] if isinstance(event, Condition) and event.detail else []
     if form and (event.end != kinds.ONGOING or "beats" not in form):
         state = QUALITY_NAMES[event.value % len(QUALITY_NAMES)]
         parts.append(form.format(value=event.value, beats=event.beats, interval=interval(event.value), state=state))
     if event.end == kinds.ONGOING:
         parts.append("end not recorded")
-    elif event.kind <= kinds.VF and event.kind != kinds.ASYSTOLE:
+    elif event.kind not in _BRIEF:
         parts.append("for " + duration((event.end - event.start) / rate))
     return ", ".join(parts)
 
@@ -165,22 +186,33 @@ def unbroken(text: str) -> str:
     return re.sub(r"(?<=\d) (?=(?:s|ms|min|h|d|bpm)\b|%)", "\N{NO-BREAK SPACE}", text)
 
 
+def printing_doubt(*texts: str) -> str:
+    """The PDF has no font of its own for East Asian letters, and sets every script from left to right."""
+    if any(
+        unicodedata.bidirectional(char) in ("R", "AL") or unicodedata.east_asian_width(char) == "W"
+        for char in "".join(texts)
+    ):
+        return "Some letters may show as boxes or in reverse order in the PDF. report.html has them right."
+    return ""
+
+
 def listed(items: list[str]) -> str:
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
 
 
 class Times:
-    """Gives the time of day where it is known, and otherwise recording time after a plus sign."""
+    """Gives the time of day where it is known, after a tilde if only roughly, or else recording time after a plus."""
 
     def __init__(self, clock: WallClock) -> None:
         self._clock = clock
         self._one_day = len({self.day(0), self.day(max(clock.length - 1, 0))}) == 1
 
     def wall(self, time: int) -> datetime | None:
-        return self._clock.wall_time(time)
+        return self._clock.likely_time(time)
 
     def iso(self, time: int) -> str | None:
-        wall = self.wall(time)
+        """Only where it is exact, since it can carry no mark."""
+        wall = self._clock.wall_time(time)
         return wall.isoformat(timespec="seconds") if wall else None
 
     def day(self, time: int) -> str:
@@ -189,7 +221,9 @@ class Times:
 
     def second(self, time: int) -> str:
         wall = self.wall(time)
-        return f"{wall:%H:%M:%S}" if wall else "+" + self._clock.elapsed(time)
+        if not wall:
+            return "+" + self._clock.elapsed(time)
+        return f"{'~' if self._clock.approximation(time) else ''}{wall:%H:%M:%S}"
 
     def minute(self, time: int) -> str:
         return self.second(time)[:-3]
@@ -208,4 +242,4 @@ class Times:
     def moment(self, time: int) -> str:
         """With the date, unless it goes without saying."""
         wall = self.wall(time)
-        return self.second(time) if self._one_day or not wall else f"{wall.day} {wall:%b %H:%M:%S}"
+        return self.second(time) if self._one_day or not wall else f"{wall.day} {wall:%b} {self.second(time)}"

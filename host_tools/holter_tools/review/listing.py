@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from holter.beats.records import NO_FAMILY
+from holter_tools.kinds import SHORTEST_PAUSE_S
 from holter_tools.study import Counted, Resolved, families
-from holter_tools.study.draft import SHORTEST_PAUSE_S
+from holter_tools.study.beats import CODES
 from holter_tools.study.edits import Target
 from holter_tools.study.families import Rows
-from holter_tools.study.model import CODES
 
 _COMPARED_FAMILIES = 12
 _MOST_PAUSES = 20
@@ -59,6 +59,8 @@ def listing(study: Counted) -> dict[str, Any]:
                 "bpm": finding.bpm,
                 "verdict": finding.verdict,
                 "in_af": finding.in_af,
+                "detail": finding.detail,
+                "analysis": study.maker(finding.start, finding.stop),
             }
             for finding in study.findings
         ],
@@ -84,8 +86,8 @@ def listing(study: Counted) -> dict[str, Any]:
 
 
 def _unmatched(study: Resolved) -> Rows:
-    """The beats that the recorder put in no family, and that are in none now."""
-    beats, recorded = study.beats, study.recorded.beats
+    """The beats that the analysis put in no family, and that are in none now."""
+    beats, recorded = study.beats, study.stack.beats
     return np.flatnonzero((beats.family == NO_FAMILY) & ~np.isin(beats.time, recorded.time[recorded.family > 0]))
 
 

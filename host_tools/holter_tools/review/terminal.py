@@ -14,9 +14,9 @@ from holter_tools.report.words import Times, counted
 from holter_tools.review.editing import Review
 from holter_tools.review.listing import listing, nearest, targets
 from holter_tools.study import Counted, Resolved, families
+from holter_tools.study.beats import CODES
 from holter_tools.study.edits import FORMS, Edit, Target
 from holter_tools.study.families import CONTEXT_S, Rows
-from holter_tools.study.model import CODES
 
 _ROWS = 12
 _COLUMNS_PER_S = 32  # a wide terminal shows more than the least context

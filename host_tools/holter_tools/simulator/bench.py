@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from boards.simulated import SimulatedBoard
+from holter.patient import gesture
 from holter.recorder import Recorder
 from holter_tools.link.client import Client
 from holter_tools.link.download import download
@@ -85,6 +86,11 @@ class Bench:
                 self.client.set_clock(self._began + timedelta(seconds=self.time_s))
             self.client.stop()
         download(self.client, folder, show_progress)
+
+    def switch_wifi_on(self) -> None:
+        """As from the menu. It goes off by itself, as it would on a board."""
+        self.recorder.patient.request = gesture.WIFI
+        self.step()
 
     def cut_power_at(self, time_s: float) -> None:
         def cut() -> None:

@@ -7,16 +7,19 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from holter.patient import buttons
+from holter_tools.install.wifi import Network
 from holter_tools.panel import LedModules
 from holter_tools.simulator import SAMPLING
 from holter_tools.simulator.clock import VirtualClock
 from holter_tools.simulator.flash import BLOCK_BYTES, Flash, PowerCut
 from holter_tools.simulator.leads import Leads, Pin, Signal
 from holter_tools.simulator.max30003 import Max30003Model
+from holter_tools.simulator.radio import Radio
 from holter_tools.simulator.serial_line import Console, Uart, uart_console
 
 _Result = TypeVar("_Result")
 _I2C_BYTE_MS = 9 / 400
+_REGULAR_MS = 500
 
 
 class WatchdogReset(PowerCut):
@@ -109,10 +112,17 @@ class Circuit:
     """A Pico with an AD8232, a display, five buttons, two LEDs and a buzzer. `sampling` is one of SAMPLING.
 
     With "timer-drop" or "max30003" it has an ESP32's timer, console and garbage collections, which are the harsher.
+    With `wifi` it has a radio, as after `holter flash --wifi`.
     """
 
     def __init__(
-        self, signal: Signal, sampling: str = "dma", baud: int = 115200, card_kib: int = 0, loop: bool = False
+        self,
+        signal: Signal,
+        sampling: str = "dma",
+        baud: int = 115200,
+        card_kib: int = 0,
+        loop: bool = False,
+        wifi: bool = False,
     ) -> None:
         if sampling not in SAMPLING:
             raise ValueError(f"sampling must be one of {', '.join(SAMPLING)}")
@@ -137,6 +147,17 @@ class Circuit:
         self.battery_mv = 4050
         self.usb_powered = False
         self.dozed_ms = 0
+        self.regular_action: Callable[[], None] | None = None  # what the board's spare timer calls
+        self.radio = Radio(is_esp32, self.block) if wifi else None
+        if wifi:
+            self._install(Network.new().files())
+
+    def block(self, duration_ms: int) -> None:
+        """A driver waits, and only timers run."""
+        for left_ms in range(duration_ms, 0, -_REGULAR_MS):
+            self.clock.sleep_ms(min(left_ms, _REGULAR_MS))
+            if self.regular_action and left_ms >= _REGULAR_MS:
+                self.regular_action()
 
     def doze(self, duration_ms: int) -> None:
         """`machine.lightsleep`, in which the timer stands still and the UART hears nothing."""
@@ -152,6 +173,9 @@ class Circuit:
     def power_off(self, seconds: float) -> None:
         """Everything but the files is forgotten, and the tick counters begin again."""
         self.clock.timer = None
+        self.regular_action = None
+        if self.radio:
+            self.radio.power_off()
         self.watchdog.arm(0)
         self.max30003.reset()
         self.leads.off_pin.irq(None)
@@ -167,3 +191,8 @@ class Circuit:
         self.flash.remount()
         if self.card:
             self.card.remount()
+
+    def _install(self, contents: dict[str, bytes]) -> None:
+        for path, content in contents.items():
+            with self.flash.open(path, "wb") as file:
+                file.write(content)

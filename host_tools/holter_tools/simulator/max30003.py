@@ -1,16 +1,19 @@
-"""A MAX30003 as its SPI bus shows it, after the data sheet. It runs on MicroPython too, so it imports nothing."""
+"""A MAX30003 as its SPI bus shows it, after the data sheet. It runs on MicroPython too, so it imports nothing.
+
+What the data sheet forbids is an AssertionError here, where the chip might only corrupt a sample.
+"""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-_STATUS, _SW_RST, _SYNCH, _FIFO_RST, _INFO = 0x01, 0x08, 0x09, 0x0A, 0x0F
+_STATUS, _MNGR_INT, _MNGR_DYN, _SW_RST, _SYNCH, _FIFO_RST, _INFO = 0x01, 0x04, 0x05, 0x08, 0x09, 0x0A, 0x0F
 _CNFG_GEN, _CNFG_EMUX, _CNFG_ECG, _FIFO_BURST, _FIFO = 0x10, 0x14, 0x15, 0x20, 0x21
 _DEFAULTS = {0x02: 3, 0x03: 3, 0x04: 0x780004, 0x05: 0x3F0000, 0x10: 4, 0x12: 0x4800, 0x14: 0x300000, 0x15: 0x805000}
-_EOVF, _DCLOFFINT, _PLLINT = 1 << 22, 1 << 20, 1 << 8
+_EINT, _EOVF, _DCLOFFINT, _PLLINT = 1 << 23, 1 << 22, 1 << 20, 1 << 8
 _EN_ECG, _INPUTS_OPEN = 1 << 19, 3 << 20
-_VALID, _RECOVERING, _LAST, _EMPTY, _OVERFLOW = 0, 1, 2, 6, 7
+_VALID, _RECOVERING, _LAST, _OVERFLOW = 0, 1, 2, 7
 
 # By FMSTR and RATE: samples a second, and the latency with the low-pass filter on, in microseconds (table 4).
 _RATES = {
@@ -25,6 +28,8 @@ _RATES = {
 _DEPTH = 32
 _LOCK_US = 100_000  # the data sheet gives none; this is what drivers wait
 _LEAD_OFF_US = 140_000
+_MOST_UV = 32_500  # the input that is specified; nothing promises that the output follows a greater one
+_AUTOMATIC, _SATURATED_US, _RECOVERY_US = 2, 125_000, 500_000  # of fast recovery
 
 
 class Max30003Model:
@@ -32,18 +37,17 @@ class Max30003Model:
 
     def __init__(self, clock: "Any", microvolts: "Callable[[int], int]", fast_ppm: int = 0) -> None:
         self.is_fitted = self.has_clock = True
-        self.is_recovering = False  # from saturation
         self.empty_bus = 0  # what each byte reads as without it
         self._clock = clock
         self._microvolts = microvolts
         self.fast_ppm = fast_ppm  # how far its crystal is out
-        self._is_selected = False
+        self._heard: list[int] | None = None  # the bytes since it was selected
         self._loose_since_us: int | None = None
         self.reset()
 
     def reset(self) -> None:
         self._registers = dict(_DEFAULTS)
-        self._latched = self._locked_at_us = 0
+        self._latched = self._locked_at_us = self._in_range_at_us = self._recovered_at_us = 0
         self._synchronise()
 
     def set_loose(self, is_loose: bool) -> None:
@@ -51,20 +55,34 @@ class Max30003Model:
         self._loose_since_us = self._clock.now_us if is_loose else None
 
     def value(self, level: int = 1) -> None:
-        self._is_selected = not level
+        self._heard = None if level else []
+
+    def write(self, out: "Any") -> None:
+        self.write_readinto(out, bytearray(len(out)))
+
+    def readinto(self, into: "Any") -> None:
+        self.write_readinto(bytes(len(into)), into)
 
     def write_readinto(self, out: "Any", into: "Any") -> None:
-        register, is_read, value = out[0] >> 1, out[0] & 1, out[1] << 16 | out[2] << 8 | out[3]
-        is_heard, self._is_selected = self._is_selected and self.is_fitted, False  # each command needs a new select
-        into[:] = bytes([0 if is_heard else self.empty_bus] * len(into))
-        if not is_heard:
-            return
-        self._catch_up()
-        if not is_read:
-            self._write(register, value)
-            return
-        for at in range(1, len(into) - 2 if register == _FIFO_BURST else 2, 3):
-            into[at : at + 3] = self._read(register).to_bytes(3, "big")
+        for at, byte in enumerate(bytes(out)):
+            into[at] = (
+                self._exchange(self._heard, byte) if self.is_fitted and self._heard is not None else self.empty_bus
+            )
+
+    def _exchange(self, heard: list[int], byte: int) -> int:
+        heard.append(byte)
+        register, is_read, count = heard[0] >> 1, heard[0] & 1, len(heard) - 1
+        if not count:
+            self._catch_up()
+            self._word = 0
+        elif not is_read and count == 3:
+            self._write(register, heard[1] << 16 | heard[2] << 8 | heard[3])
+        elif is_read and (count <= 3 or register == _FIFO_BURST):
+            if count % 3 == 1:
+                assert not self._word & _LAST << 3, "a burst went on past the end of the FIFO"
+                self._word = self._read(register)
+            return self._word >> 8 * (-count % 3) & 0xFF
+        return 0
 
     def _write(self, register: int, value: int) -> None:
         if register == _SW_RST and not value:
@@ -82,11 +100,12 @@ class Max30003Model:
     def _read(self, register: int) -> int:
         if register == _STATUS:
             status, self._latched = self._latched | (_EOVF if self._has_overflowed else 0), 0
-            return status
+            return status | (_EINT if len(self._fifo) > self._registers[_MNGR_INT] >> 19 else 0)
         if register not in (_FIFO, _FIFO_BURST):
             return 0x513000 if register == _INFO else self._registers.get(register, 0)
-        if self._has_overflowed or not self._fifo:
-            return (_OVERFLOW if self._has_overflowed else _EMPTY) << 3
+        if self._has_overflowed:
+            return _OVERFLOW << 3
+        assert self._fifo, "the FIFO was read while it was empty"
         word = self._fifo.pop(0)
         return word if self._fifo else word | _LAST << 3
 
@@ -121,5 +140,14 @@ class Max30003Model:
     def _convert(self, time_us: int) -> int:
         gain = 20 << (self._registers[_CNFG_ECG] >> 16 & 3)
         microvolts = 0 if self._registers[_CNFG_EMUX] & _INPUTS_OPEN else self._microvolts(time_us)
+        microvolts = max(-_MOST_UV, min(microvolts, _MOST_UV))
         counts = max(-(1 << 17), min((microvolts * gain * (1 << 17) + 500_000) // 1_000_000, (1 << 17) - 1))
-        return (counts & 0x3FFFF) << 6 | (_RECOVERING if self.is_recovering else _VALID) << 3
+        return (counts & 0x3FFFF) << 6 | (_RECOVERING if self._is_recovering(counts, time_us) else _VALID) << 3
+
+    def _is_recovering(self, counts: int, time_us: int) -> bool:
+        setting = self._registers[_MNGR_DYN]
+        if setting >> 22 != _AUTOMATIC or abs(counts) <= 2048 * (setting >> 16 & 0x3F):
+            self._in_range_at_us = time_us
+        elif time_us - max(self._in_range_at_us, self._recovered_at_us) > _SATURATED_US:
+            self._recovered_at_us = time_us + _RECOVERY_US
+        return time_us < self._recovered_at_us

@@ -59,6 +59,12 @@ def run_in_real_time(bench: Bench, speed: float, serve: bool, panel: bool) -> No
             terminals.append(Terminal(line))
             stack.callback(terminals[-1].close)
             print(f"{name}: {terminals[-1].path}", flush=True)
+        if radio := circuit.radio:
+            radio.patience_ms = round(radio.patience_ms * max(speed, 1))  # its peers keep real time
+            bench.recorder.board.radio.patience_ms = radio.patience_ms
+            stack.callback(radio.power_off)
+            bench.switch_wifi_on()
+            print(f"wifi: socket://127.0.0.1:{radio.port}\npage: http://127.0.0.1:{radio.port}/", flush=True)
         front = stack.enter_context(Panel(lambda name: bench.press([Press(bench.time_s, name)]))) if panel else None
         began_s = time.monotonic() - circuit.clock.now_s / speed
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from holter import __version__
 from holter.beats.records import GOOD, Beat, Quality
 from holter.rhythm.events import ASYSTOLE, FROM_WAVEFORM, Event
 from holter.settings import Settings
@@ -32,15 +33,17 @@ class Collector:
             elif item.kind in (*FROM_WAVEFORM, ASYSTOLE):  # the rest follow from the beats
                 self._events.append(item)
 
-    def study(self, length: int) -> Study:
+    def study(self, length: int, start: int = 0) -> Study:
         time, tag = np.maximum.accumulate(np.array(self._times)), np.array(self._tags)
-        quality = coalesced(quality_of(Span(0, length), GOOD, time, tag))
+        quality = coalesced(quality_of(Span(start, length), GOOD, time, tag))
         return Study(
             rate=self._settings.sample_rate,
+            method=self._settings.method,
+            firmware=__version__,
             length=length,
             beats=beats_of(time, tag, quality, self._events),
             quality=quality,
-            logged=(Span(0, length),),
+            logged=(Span(start, length),),
             events=tuple(self._events),
             settings=((0, json.loads(self._settings.pack())),),
         )

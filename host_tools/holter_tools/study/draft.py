@@ -1,61 +1,58 @@
 """Applies edits, one after another, to a working copy of a study's timeline."""
 
 from collections.abc import Iterable
-from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from holter.beats.records import NO_FAMILY, NORMAL, SUPRAVENTRICULAR, UNKNOWN, VENTRICULAR
-from holter.rhythm import events as kinds
-from holter.rhythm.rules import LONGEST_OUTAGE_S
+from holter.beats.records import NO_FAMILY, SUPRAVENTRICULAR, UNKNOWN
 from holter_tools.errors import HolterError
-from holter_tools.study.edits import FINDINGS, Edit, Pin, Target
+from holter_tools.kinds import KINDS, SHORTEST_PAUSE_S, Kind, Rejecting, lasting
+from holter_tools.study.beats import CODES, PACED
+from holter_tools.study.edits import Absent, Edit, Pin, Target
 from holter_tools.study.events import EventIndex
 from holter_tools.study.families import Rows
-from holter_tools.study.model import CODES, Study
-from holter_tools.study.spans import Span, covered, merged, without
+from holter_tools.study.model import Study
+from holter_tools.study.signal import runs_of
+from holter_tools.study.spans import Span, covered, merged, within, without
+from holter_tools.study.stacking import stacked
 
-SHORTEST_PAUSE_S = 2
 _CLOSEST_BEATS_MS = 100
-_LOOKING_AGAIN_S = 20  # of signal, in which a detector that lost sight of AF finds it again
-_EDGE_S = 5  # AF that comes this near to an end of the recording did not begin or end there
-# The label that the beats of a run have, and the one that they get if it is rejected.
-_RUNS = {"vt": (VENTRICULAR, UNKNOWN), "ivr": (VENTRICULAR, UNKNOWN), "svt": (SUPRAVENTRICULAR, NORMAL)}
+_ROUGHLY = 0.8
+_SHORTEST_RUN = 3
 _COLUMNS = ("time", "code", "family", "provisional", "follows", "kept", "seen", "changed")
-_AF_LEAD_IN_S = 10
-_AF_LEAD_IN_GAP = 6  # beats that need not look premature among those that do
 
 
 class Draft:
     """The beats are columns, as in `Beats`. One that is rejected keeps its row."""
 
     def __init__(self, study: Study, edits: Iterable[Edit] = ()) -> None:
-        beats = study.beats
-        self.study = study
+        self.stack = stacked(study)
+        beats = self.stack.beats
+        self.study = replace(study, beats=beats, quality=self.stack.quality)
         self.log = EventIndex.as_recorded(study)
         self.time, self.provisional, self.follows = beats.time, beats.provisional, beats.follows
         self.code, self.family = beats.code.copy(), beats.family.copy()
         self.kept = np.ones(len(beats), bool)
         self.seen = np.zeros(len(beats), bool)  # some edit has been about it
         self.changed = np.zeros(len(beats), bool)
-        self.conditions = {
-            kind: merged((event.start, self.log.end(event) + 1) for event in self.log.of(kind))
-            for kind in kinds.FROM_WAVEFORM
-        }
-        self.conditions[kinds.AF] = _through_outages(study, _from_first_irregular(study, self.conditions[kinds.AF]))
-        self.unpaced: list[Span] = []
+        self.conditions = {name: self.stack.spans(name) for name in lasting()}
+        self.cleared: dict[str, list[Span]] = {name: [] for name in lasting()}  # where the beats may not make it again
         self.noise: list[Span] = []
         self.false_intervals: list[Span] = []  # from one beat to the next
         self.verdicts: dict[tuple[str, Span], str] = {}
         self.pins: dict[Target, Pin] = {}
         self.texts = {"conclusion": "", "reviewer": ""}
+        self.idle = 0  # stored edits that find nothing, as their record was damaged or the study was read again
         edits = list(edits)
         last_word = {(edit.word, edit.target): edit.action for edit in edits if edit.action in ("accept", "reject")}
         for edit in edits:
             if edit.action != "reject" or last_word[edit.word, edit.target] == "reject":
-                with suppress(HolterError):  # a stored edit may find no beats, if their record has since been damaged
+                try:
                     self._apply(edit)
+                except HolterError:
+                    self.idle += 1
 
     def apply(self, edit: Edit) -> int:
         """Returns the number of beats that it was about. If it raises HolterError, nothing has changed."""
@@ -78,8 +75,11 @@ class Draft:
                 raise HolterError(f"nothing is pinned at {target}")
         elif action in ("mark", "clear"):
             self._set_condition(edit.word, target.span, action == "mark")
+            for name, span in self._rejected() if action == "mark" else ():
+                if name == edit.word and covered([target.span], *span):
+                    del self.verdicts[name, span]
         elif action in ("accept", "reject"):
-            self._judge(edit.word, target, action == "accept")
+            self._judge(KINDS[edit.word], target, action == "accept")
         elif action == "insert":
             self._insert(target.beats[0], CODES.index(edit.word))
             return 1
@@ -102,9 +102,9 @@ class Draft:
             return self._mark_noise(edit.target)
         rows = self._require(edit.target)
         if edit.action == "relabel":
-            self._set(self.code, rows, CODES.index(edit.word))
+            self._label(edit.target, rows, CODES.index(edit.word))
         elif edit.action == "merge":
-            self._merge(rows, Target.parse(edit.word))
+            self._merge(edit.target, rows, Target.parse(edit.word))
         elif edit.action == "noise":
             self._set(self.kept, rows, False)
         elif edit.action == "timing":
@@ -120,24 +120,40 @@ class Draft:
         self.seen[rows] = True
         column[rows] = value
 
-    def _merge(self, rows: Rows, into: Target) -> None:
+    def _rejected(self) -> list[tuple[str, Span]]:
+        return [finding for finding, verdict in self.verdicts.items() if verdict == "rejected"]
+
+    def _label(self, target: Target, rows: Rows, code: int) -> None:
+        """A family's label never brings back a rejected run. Only to name the run's own beats takes that back."""
+        runs = [(name, span) for name, span in self._rejected() if (KINDS[name].labels or (None,))[0] == code]
+        if target.family is not None:
+            self._set(self.code, rows[~within(self.time[rows], merged(span for _, span in runs))], code)
+            return
+        self._set(self.code, rows, code)
+        for name, span in runs:
+            if covered([target.span], *span):
+                is_labelled = self.code[self.find(Target(ends=(span.start, span.stop - 1)))] == code
+                if any(stop - first >= _SHORTEST_RUN for first, stop in runs_of(is_labelled)):
+                    del self.verdicts[name, span]
+
+    def _merge(self, target: Target, rows: Rows, into: Target) -> None:
         """N and S share a shape and differ in timing, about which a merge says nothing."""
         code = int(np.bincount(self.code[self._require(into)]).argmax())
         self._set(self.family, rows, into.family or NO_FAMILY)
-        self._set(self.code, rows[self.code[rows] > SUPRAVENTRICULAR] if code <= SUPRAVENTRICULAR else rows, code)
+        self._label(target, rows[self.code[rows] > SUPRAVENTRICULAR] if code <= SUPRAVENTRICULAR else rows, code)
 
     def _mark_noise(self, stretch: Target) -> int:
         rows = self.find(stretch)
         self._set(self.kept, rows, False)
         self.noise.append(stretch.span)
-        self.conditions[kinds.VF] = without(self.conditions[kinds.VF], [stretch.span])
+        self.conditions["vf"] = without(self.conditions["vf"], [stretch.span])
         return rows.size
 
     def _void_interval(self, row: int) -> None:
         """Fibrillation has no beats, so it is part of the interval that follows it."""
         earlier = np.flatnonzero(self.kept[:row])[-1:]
         interval = Span(int(self.time[earlier[0]]) if earlier.size else 0, int(self.time[row]))
-        for start, stop in self.conditions[kinds.VF]:
+        for start, stop in self.conditions["vf"]:
             if start < interval.stop and stop > interval.start + 1:
                 self._mark_noise(Target(ends=(start, min(stop, interval.stop) - 1)))
         self.false_intervals.append(interval)
@@ -147,7 +163,7 @@ class Draft:
         reach = _CLOSEST_BEATS_MS * self.study.rate // 1000
         if (near := self.find(Target(ends=(time - reach, time + reach)))).size:
             raise HolterError(f"there is a beat at B{self.time[near[0]]} already")
-        usable = without(self.study.analysable, merged([*self.noise, *self.conditions[kinds.VF]]))
+        usable = without(self.study.analysable, merged([*self.noise, *self.conditions["vf"]]))
         home = next((span for span in usable if span.start <= time < span.stop), None)
         if not home:
             raise HolterError(f"B{time} lies in noise, fibrillation or time whose beats were not kept")
@@ -158,66 +174,39 @@ class Draft:
         self.follows[row + 1 : row + 2] = self.time[row + 1 : row + 2] < home.stop
 
     def _set_condition(self, name: str, span: Span, holds: bool) -> None:
-        (kind,) = FINDINGS[name]
-        spans = self.conditions[kind]
-        self.conditions[kind] = merged([*spans, span]) if holds else without(spans, [span])
-        if kind == kinds.PACING and not holds:
-            self.unpaced.append(span)
+        spans = self.conditions[name]
+        self.conditions[name] = merged([*spans, span]) if holds else without(spans, [span])
+        if not holds:
+            self.cleared[name].append(span)
 
-    def _judge(self, name: str, stretch: Target, accepted: bool) -> None:
+    def _judge(self, kind: Kind, stretch: Target, accepted: bool) -> None:
         span, rows = stretch.span, self.find(stretch)
-        if (name, span) not in self.verdicts and not self._may_hold(name, span, rows):
-            raise HolterError(f"there is no {name} at {stretch}; --list shows the findings")
-        self.verdicts[name, span] = "accepted" if accepted else "rejected"
+        if (kind.name, span) not in self.verdicts and not self._may_hold(kind, span, rows):
+            raise Absent(f"there is no {kind.name} at {stretch}")
+        self.verdicts[kind.name, span] = "accepted" if accepted else "rejected"
         if accepted:
             return
-        if name in _RUNS:
-            label, instead = _RUNS[name]
+        if kind.labels:
+            label, instead = kind.labels
             self._set(self.code, rows[self.code[rows] == label], instead)
-        elif name == "vf":
-            self._mark_noise(stretch)
-        elif name in ("pause", "asystole"):
+        elif kind.rejecting is Rejecting.VOIDS:
             self.false_intervals.append(Span(span.start, span.stop - 1))
         else:
-            self._set_condition(name, span, False)
+            self._set_condition(kind.name, span, False)
+            if kind.rejecting is Rejecting.MAKES_NOISE:
+                self._mark_noise(stretch)
 
-    def _may_hold(self, name: str, span: Span, rows: Rows) -> bool:
+    def _may_hold(self, kind: Kind, span: Span, rows: Rows) -> bool:
         """Catches a mistyped stretch, without counting the study."""
-        if any(self.log.during(kind, *span) for kind in FINDINGS[name]):
+        if any(self.log.during(number, *span) for number in kind.events):
             return True
-        if name in _RUNS:
-            return bool(np.count_nonzero(self.code[rows] == _RUNS[name][0]) >= 3)
-        if name in ("pause", "asystole"):
+        if kind.labels:
+            return bool(np.count_nonzero(self.code[rows] == kind.labels[0]) >= _SHORTEST_RUN)
+        if not kind.lasts:
             return bool(np.diff([span.start, *self.time[rows], span.stop]).max() >= SHORTEST_PAUSE_S * self.study.rate)
-        is_paced = name == "pacing" and CODES.index("P") in self.code[rows]
-        return is_paced or covered(self.conditions[FINDINGS[name][0]], *span) > 0
-
-
-def _from_first_irregular(study: Study, af: tuple[Span, ...]) -> tuple[Span, ...]:
-    """AF is dated to within some beats. Its first ones look premature, and would otherwise make an SVT of their own."""
-    time, premature = study.beats.time, study.beats.code == SUPRAVENTRICULAR
-    spans = []
-    for start, stop in af:
-        row = earliest = int(np.searchsorted(time, start))
-        while row and earliest - row < _AF_LEAD_IN_GAP and start - time[row - 1] < _AF_LEAD_IN_S * study.rate:
-            row -= 1
-            earliest = row if premature[row] else earliest
-        spans.append((min(start, int(time[earliest])) if earliest < len(time) else start, stop))
-    return merged(spans)
-
-
-def _through_outages(study: Study, af: tuple[Span, ...]) -> tuple[Span, ...]:
-    """AF is not taken to have stopped merely because it could not be seen."""
-    if not af:
-        return af
-    rate, analysable = study.rate, study.analysable
-    bridges = []
-    for gap in without([(0, study.length)], af):
-        seen, length = covered(analysable, *gap), gap.stop - gap.start
-        if gap.start == 0 or gap.stop == study.length:
-            is_bridged = length <= _EDGE_S * rate
-        else:
-            is_bridged = length <= LONGEST_OUTAGE_S * rate and seen < length and seen <= _LOOKING_AGAIN_S * rate
-        if is_bridged and covered(study.logged, *gap) == length:
-            bridges.append(gap)
-    return merged([*af, *bridges])
+        if kind.rates and span.stop - span.start > self.study.rate:  # noise within it may have hidden some beats
+            bpm = 60 * self.study.rate / np.median(np.diff([*self.time[rows], span.stop])) if len(rows) else 0
+            if kind.rates[0] * _ROUGHLY < bpm < kind.rates[1] / _ROUGHLY:
+                return True
+        is_paced = kind.name == "pacing" and PACED in self.code[rows]
+        return is_paced or covered(merged([*self.conditions[kind.name], *self.stack.spans(kind.name)]), *span) > 0

@@ -1,6 +1,8 @@
 """A reviewer's decisions, as they are typed and stored. docs/review.md says what each does."""
 
 import re
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,24 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from holter.beats.records import NO_FAMILY
-from holter.rhythm import events as kinds
 from holter_tools.durations import read_seconds
 from holter_tools.errors import HolterError
-from holter_tools.study.model import CODES
+from holter_tools.kinds import KINDS, lasting
+from holter_tools.study.beats import CODES
 from holter_tools.study.spans import Span
 
-# What can be accepted or rejected, gravest first, with the kinds of event that make it up.
-FINDINGS: dict[str, tuple[int, ...]] = {
-    "vf": (kinds.VF,),
-    "asystole": (kinds.ASYSTOLE,),
-    "vt": (kinds.LONG_FAST_RUN, kinds.SHORT_FAST_RUN),
-    "ivr": (kinds.LONG_SLOW_RUN, kinds.SHORT_SLOW_RUN),
-    "af": (kinds.AF,),
-    "svt": (kinds.SVT,),
-    "pause": (kinds.PAUSE,),
-    "pacing": (kinds.PACING,),
-}
-_LABELS, _CONDITIONS, _FINDINGS = "|".join(CODES), "af|vf|pacing", "|".join(FINDINGS)
+FINDINGS = {name: kind.events for name, kind in KINDS.items()}  # with the kinds of event that make each up
+_LABELS, _CONDITIONS, _FINDINGS = "|".join(CODES), "|".join(lasting()), "|".join(KINDS)
 FORMS = {
     "confirm": "TARGET",
     "relabel": f"TARGET {_LABELS}",
@@ -42,9 +34,14 @@ FORMS = {
     "unpin": "STRETCH",
     "conclusion": ": TEXT",
     "reviewer": ": NAME",
+    "withdraw": ": EDIT",
 }
 _MEASUREMENT = re.compile(r"(?: (interval|qt|amplitude))?(?: rr=([0-9]{1,6}))?(?: uv=(-?[0-9]{1,6}),(-?[0-9]{1,6}))?")
 _LONGEST_TEXT = 10_000
+
+
+class Absent(HolterError):
+    """An edit names something that the study does not have."""
 
 
 class Target(NamedTuple):
@@ -88,7 +85,7 @@ class Target(NamedTuple):
 
     def absence(self) -> HolterError:
         what = f"beat {self}" if self.beats else f"beat in {self}" if self.ends else f"family {self}"
-        return HolterError(f"there is no {what}, or an edit has removed it; --list shows what there is")
+        return Absent(f"there is no {what}, or an edit has removed it")
 
     def __str__(self) -> str:
         if self.ends:
@@ -122,6 +119,10 @@ class Edit:
             raise HolterError(f"{line!r} is not an edit; an edit begins with one of {', '.join(FORMS)}")
         form, text = FORMS[action], "".join(texts)
         malformed = HolterError(f"{line!r} does not have the form '{action} {form}'".replace(" : ", ": "))
+        if action == "withdraw" and text and not words:
+            if text.lstrip().lower().startswith(action):
+                raise HolterError("a withdrawal cannot be withdrawn; make the edit again")
+            return cls(action, Target(), text=str(cls.parse(text, rate)))
         if len(text) > _LONGEST_TEXT:
             raise HolterError(f"the text of an edit may have at most {_LONGEST_TEXT:,} characters")
         if re.search("[\\ud800-\\udfff]", text):
@@ -160,6 +161,23 @@ class Edit:
         words = (self.word, self.target) if FORMS[self.action][0].islower() else (self.target, self.word)
         head = " ".join(filter(None, (self.action, *map(str, words))))
         return f"{head}: {self.text}" if self.text or head == self.action else head
+
+
+def standing(steps: Sequence[Sequence[Edit]]) -> list[list[Edit]]:
+    """The steps as if what was withdrawn had never been in them. A withdrawal is of the last edit that reads so."""
+    owed: dict[str, int] = defaultdict(int)
+
+    def stands(edit: Edit) -> bool:
+        if edit.action == "withdraw":
+            owed[edit.text] += 1
+        elif owed and owed.get(str(edit)):
+            owed[str(edit)] -= 1
+        else:
+            return True
+        return False
+
+    backwards = [list(filter(stands, reversed(step))) for step in reversed(steps)]
+    return [step[::-1] for step in reversed(backwards) if step]
 
 
 def _sample(text: str, rate: int) -> int | None:

@@ -5,10 +5,25 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from holter.rhythm.events import AF, ASYSTOLE, ONGOING, RUNS, VF, Event
+from holter_tools.kinds import Kind
 from holter_tools.study.model import Study
 
 _MOST_LOST_S = 300  # of the log, to a power cut
 _STRIP_MARGIN_S = 4  # that the recorder keeps on each side of an episode
+
+
+class Condition(Event):
+    """A settled spell of a kind that lasts, whether or not the board knows that kind. Its value is its mean rate."""
+
+    def __init__(self, kind: Kind, start: int, end: int, bpm: int, detail: str = "", in_strips: bool = False) -> None:
+        super().__init__(kind.events[0], end, start, end, bpm)
+        self.row = kind
+        self.detail = detail
+        self.in_strips = in_strips  # only strips showed it, so it adds to no burden
+
+    @property
+    def name(self) -> str:
+        return self.row.name
 
 
 def occurrences(events: Iterable[Event]) -> list[Event]:

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from holter.beats.records import NO_FAMILY
-from holter_tools.study.model import CODES, Study
+from holter_tools.study.beats import CODES
+from holter_tools.study.model import Study
 
 CONTEXT_S = 1  # of signal that a beat needs on each side to be shown
 _BEFORE_MS = 250

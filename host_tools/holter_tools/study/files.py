@@ -48,6 +48,7 @@ class Run(NamedTuple):
 class StudyFiles:
     def __init__(self, folder: Path) -> None:
         self.damage: list[Damage] = []
+        self.empty: list[str] = []  # the names of such files. The recorder begins each with a record.
         self.runs: list[Run] = []
         self.version = records.VERSION
         self._home = _find_home(folder)
@@ -71,6 +72,8 @@ class StudyFiles:
     def _read(self, file: File) -> Iterator[Found]:
         data = file.path.read_bytes()
         name, size, stream = file.path.name, len(data), io.BytesIO(data)
+        if not size and file.stream != "state":  # a checkpoint has the one before it to fall back on
+            self.empty.append(name)
         expected, near = 0, None
         start = stop = run_offset = run_end = 0  # of the run in progress: a card has too many blocks to make objects of
         for record in records.scan(stream):

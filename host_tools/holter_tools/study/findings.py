@@ -6,14 +6,13 @@ import numpy as np
 
 from holter.rhythm import events as kinds
 from holter.rhythm.events import Event
-from holter_tools.study.draft import SHORTEST_PAUSE_S
-from holter_tools.study.edits import FINDINGS
+from holter_tools.kinds import KINDS, SHORTEST_PAUSE_S, Rejecting
 from holter_tools.study.events import EventIndex
 from holter_tools.study.resolution import Resolved
 
 
 class Finding(NamedTuple):
-    kind: str  # one of FINDINGS
+    kind: str  # one of KINDS
     start: int
     stop: int
     beats: int = 0
@@ -21,6 +20,7 @@ class Finding(NamedTuple):
     verdict: str = ""  # accepted or rejected
     event: Event | None = None  # None once it is rejected
     in_af: bool = False  # a pause that is a long interval during AF
+    detail: str = ""  # what its layer said of it
 
     @property
     def target(self) -> str:
@@ -31,7 +31,8 @@ class Finding(NamedTuple):
 def findings(study: Resolved, events: EventIndex) -> tuple[Finding, ...]:
     """The gravest kind first, and within a kind the longest. An acceptance lasts when later edits move the ends."""
     found = []
-    for name, sorts in FINDINGS.items():
+    for name, kind in KINDS.items():
+        sorts, spells = kind.events, "asystole" if kind.rejecting is Rejecting.VOIDS else name
         verdicts = {span: verdict for (kind, span), verdict in study.review.verdicts.items() if kind == name}
         accepted = np.array([span for span in verdicts if verdicts[span] == "accepted"]).reshape(-1, 2)
         rows = [
@@ -48,9 +49,10 @@ def findings(study: Resolved, events: EventIndex) -> tuple[Finding, ...]:
         for event in _pauses(study, events) if name == "pause" else events.of(*sorts):
             stop = events.end(event)
             is_accepted = accepted.size and np.any((accepted[:, 0] < stop) & (accepted[:, 1] - 1 > event.start))
-            bpm = 0 if name in ("pause", "asystole") else event.value
+            bpm = 0 if kind.rejecting is Rejecting.VOIDS else event.value
             verdict = "accepted" if is_accepted else ""
-            rows.append(Finding(name, event.start, stop, event.beats, bpm, verdict, event, study.is_af_interval(event)))
+            in_af, detail = study.is_af_interval(event), study.detail(spells, event.start + 1, stop)
+            rows.append(Finding(name, event.start, stop, event.beats, bpm, verdict, event, in_af, detail))
         found += sorted(rows, key=lambda row: (row.start - row.stop, row.start))
     return tuple(found)
 

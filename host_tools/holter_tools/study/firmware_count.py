@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from holter.beats.records import Beat, Quality
-from holter.rhythm.events import Event
+from holter.rhythm.events import FROM_WAVEFORM, Event
 from holter.rhythm.rules import Rhythm
 from holter.settings import Settings, names
 from holter.summary.records import Record
@@ -35,7 +35,7 @@ _Stages = tuple[Settings, Rhythm, Summariser]
 class Part:
     """What came of a quarter of an hour at most."""
 
-    events: list[Event]
+    events: list[Event]  # those that follow from the beats
     records: list[Record]
     normal_times: NDArray[np.int32]  # of the beats that end NN intervals
     histograms: dict[str, tuple[int, int, list[int]]]
@@ -111,7 +111,7 @@ def _given(study: Resolved, span: Span) -> list[Quality | Event]:
     ends: list[Quality | Event] = []
     onsets: list[Quality | Event] = []
     for event in study.conditions:
-        if event.start < span.stop and event.end >= span.start:
+        if event.row.board_events and not event.in_strips and event.start < span.stop and event.end >= span.start:
             start = max(event.start, span.start)
             onsets.append(Event(event.kind, start, start))
             ends.append(Event(event.kind, event.end + 1, start, event.end + 1))
@@ -150,7 +150,7 @@ def _count_part(
     histograms = summariser.histograms.read()
     summariser.histograms.clear()
     summariser.normal_times = None
-    events = [item for item in found if isinstance(item, Event)]
+    events = [item for item in found if isinstance(item, Event) and item.kind not in FROM_WAVEFORM]
     return Part(events, records, np.array(normal_times, np.int32), histograms, points)
 
 

@@ -34,10 +34,16 @@ from holter_tools.study import timeline
 from holter_tools.study.clock import Anchor, WallClock, following_zone
 from holter_tools.study.decoding import decode_samples
 from holter_tools.study.files import File, Found, Run, StudyFiles
-from holter_tools.study.model import Episode, SourceFile, Study, kind_name
+from holter_tools.study.layer_files import load_layers
+from holter_tools.study.lead_files import load_leads
+from holter_tools.study.model import PARTIAL_NAME, Episode, SourceFile, Study, kind_name
 from holter_tools.study.signal import Piece, Samples, Signal
+from holter_tools.study.signatures import load_signatures
+from holter_tools.study.wearer import FILE_NAME as WEARER_FILE
+from holter_tools.study.wearer import Wearer
 
 _Decoded = TypeVar("_Decoded")
+_AS_LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}  # what is not UTF-8 in the name of a file
 _CARD_LAG_S = 30  # a card is written this often at least, and it holds a copy of the events
 
 
@@ -95,16 +101,23 @@ class _Loader:
         ends = [records.time_of(found.record) for kind in self._found.values() for found in kind]
         length = max([0, *ends, *(span.stop for span in quality[-1:]), *(stop for _, stop in signal.spans[-1:])])
         entries = sorted(self._decode(records.DIARY, lambda _, data: diary.unpack(data)), key=lambda entry: entry.time)
+        wearer, damaged_wearer = self._wearer()
+        entries = wearer.added_to(entries)
         state = dict(self._decode(records.STATE, _state_part))
         drops = struct.unpack_from(DROPPED_FORMAT, state.pop(DROPPED_NAME, b"") + bytes(8))
         episodes = self._episodes(entries)
+        dropped = _dropped(state.pop(STATE_NAME, b""), episodes)
         summaries = self._summaries()
         on_card = sum(run.stop - run.start for run in self._runs if run.file.stream == "samples")
         is_all_on_card = on_card > 0 and length - on_card <= (len(power_cuts) + 1) * _CARD_LAG_S * header.rate
+        layers, damaged_layers = load_layers(self._folder, header.study_id)
+        leads, damaged_leads = load_leads(self._folder, header.study_id)
+        signatures, damaged_signatures = load_signatures(self._folder, header.study_id)
+        is_partial = (self._folder / PARTIAL_NAME).exists()  # what it lacks is then no sign that the recorder lost it
         return Study(
             folder=self._folder,
             study_id=header.study_id,
-            patient_id=header.patient_id,
+            patient_id=header.patient_id.translate(_AS_LATIN_1),
             rate=header.rate,
             method=header.method,
             board=header.board,
@@ -117,9 +130,9 @@ class _Loader:
             quality=quality,
             logged=logged,
             episodes=episodes,
-            dropped=_dropped(state.pop(STATE_NAME, b""), episodes),
+            dropped={} if is_partial else dropped,
             events=tuple(sorted(events, key=lambda event: event.time)),
-            events_lost=not is_all_on_card and (self._has_lost("events") or self._has_lost("alarms")),
+            events_lost=not (is_all_on_card or is_partial) and (self._has_lost("events") or self._has_lost("alarms")),
             hours=tuple(record for record in summaries if isinstance(record, Hour)),
             ten_minutes=tuple(record for record in summaries if isinstance(record, TenMinutes)),
             trend_hours=tuple(record for record in summaries if isinstance(record, TrendHour)),
@@ -131,7 +144,19 @@ class _Loader:
             dropped_records={place: count for place, count in zip(("flash", "card"), drops, strict=True) if count},
             source_file=SourceFile(**header.source) if header.source else None,
             version=self._files.version,
+            layers=layers,
+            leads=leads,
+            damaged_files=(*self._files.empty, *damaged_layers, *damaged_leads, *damaged_wearer, *damaged_signatures),
+            signatures=signatures,
+            is_partial=is_partial,
+            wearer=wearer,
         )
+
+    def _wearer(self) -> tuple[Wearer, tuple[str, ...]]:
+        try:
+            return Wearer.of(self._folder, self._files.header.study_id), ()
+        except ValueError:
+            return Wearer(), (WEARER_FILE,)
 
     def _decode(self, kind: int, decode: Callable[[int, bytes], _Decoded]) -> list[_Decoded]:
         decoded = []

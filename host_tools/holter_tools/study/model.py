@@ -6,10 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from holter.beats.records import GOOD, SYMBOLS, UNKNOWN
+from holter.beats.records import GOOD
 from holter.patient.diary import Entry
 from holter.rhythm.events import Event, kind_names
 from holter.settings import SettingError, Settings
@@ -17,11 +14,19 @@ from holter.storage import records
 from holter.storage.episode import FAMILY_EXAMPLE, SYMPTOM
 from holter.study import FASTEST_RUN
 from holter.summary.records import Hour, TenMinutes, TrendHour
+from holter_tools.study.beats import Beats
 from holter_tools.study.clock import WallClock
-from holter_tools.study.signal import Signal
+from holter_tools.study.layers import Layer
+from holter_tools.study.signal import Lead, Signal
+from holter_tools.study.signatures import Signature
 from holter_tools.study.spans import QualitySpan, Span
+from holter_tools.study.wearer import Wearer
 
-CODES = SYMBOLS + "PF"  # a reviewer can also call a beat paced or fusion; both count as Q
+PARTIAL_NAME = "download-incomplete"  # an empty file, from the first byte of a download to the last
+NEARLY_ALL = 0.8  # of the time
+_LONGEST_STRIPS_S = 1800  # that follow one another with no break
+
+FROM_INTERVALS = "intervals"  # as a study's method: it was made of RR intervals alone
 
 _KIND_NAMES = {
     **dict(enumerate(kind_names())),
@@ -34,69 +39,6 @@ _KIND_NAMES = {
 def kind_name(kind: int) -> str:
     """Of an event or an episode."""
     return _KIND_NAMES.get(kind, f"kind_{kind}")
-
-
-@dataclass(frozen=True, eq=False)
-class Beats:
-    """Beats in the order of their times, as columns of equal length."""
-
-    time: NDArray[np.int64]
-    label: NDArray[np.int8]  # indexes holter.beats.records.SYMBOLS
-    family: NDArray[np.int32]
-    provisional: NDArray[np.bool_]
-    follows: NDArray[np.bool_]  # only good signal lies between the beat before and this one: their interval is an RR
-    reviewed: NDArray[np.int8] | None = None  # the code of each beat that an edit was about, and else -1
-
-    @classmethod
-    def of(
-        cls,
-        time: Any = (),
-        label: Any = 0,
-        family: Any = 0,
-        provisional: Any = False,
-        follows: Any = True,
-        edited: Any = False,
-    ) -> "Beats":
-        """Takes a sequence, or one value for all, for each column. An edited beat's `label` may be any of CODES."""
-        time = np.asarray(time, np.int64)
-        code, family = np.full(time.shape, label, np.int8), np.full(time.shape, family, np.int32)
-        provisional, follows = (np.full(time.shape, column, np.bool_) for column in (provisional, follows))
-        follows[:1] = False
-        reviewed = np.where(edited, code, np.int8(-1)) if np.any(edited) else None
-        return cls(time, np.minimum(code, UNKNOWN), family, provisional, follows, reviewed)
-
-    @cached_property
-    def edited(self) -> NDArray[np.bool_]:
-        return np.zeros(len(self), bool) if self.reviewed is None else self.reviewed >= 0
-
-    @cached_property
-    def code(self) -> NDArray[np.int8]:
-        """Indexes CODES."""
-        return self.label if self.reviewed is None else np.maximum(self.label, self.reviewed)
-
-    def __len__(self) -> int:
-        return len(self.time)
-
-    @cached_property
-    def rr_samples(self) -> NDArray[np.int64]:
-        """The RR interval that each beat ends, or 0 where that is not known."""
-        return self._rr_samples(slice(None))
-
-    def rr_ms(self, rate: int, part: slice = slice(None)) -> NDArray[np.int64]:
-        """The same, rounded as the recorder rounds it."""
-        return (self._rr_samples(part) * 1000 + rate // 2) // rate
-
-    def has_labels_of(self, other: "Beats", start: int, stop: int) -> bool:
-        return np.array_equal(self.between(start, stop).label, other.between(start, stop).label)
-
-    def between(self, start: int, stop: int) -> "Beats":
-        part = slice(*np.searchsorted(self.time, (start, stop)))
-        columns = (self.time, self.code, self.family, self.provisional, self.follows, self.edited)
-        return Beats.of(*(column[part] for column in columns))
-
-    def _rr_samples(self, part: slice) -> NDArray[np.int64]:
-        first = part.start or 0
-        return np.diff(self.time[part], prepend=self.time[first - 1] if first else 0) * self.follows[part]
 
 
 @dataclass(frozen=True)
@@ -165,10 +107,31 @@ class Study:
     dropped_records: dict[str, int] = field(default_factory=dict)  # by a full queue, for the `flash` or the `card`
     source_file: SourceFile | None = None
     version: int = records.VERSION  # of the format in which it was begun
+    layers: tuple[Layer, ...] = ()  # those that go over the board's, in order. All else here is as the board gave it.
+    leads: tuple[Lead, ...] = ()  # those that its file has beside `signal`
+    damaged_files: tuple[str, ...] = ()  # among those beside the records
+    signatures: tuple[Signature, ...] = ()  # the oldest first
+    is_partial: bool = False  # a download into its folder has not come to its end
+    wearer: Wearer = field(default_factory=Wearer)
+
+    @property
+    def has_waveform(self) -> bool:
+        """Whether its beats were found in an ECG, be that kept or not."""
+        return self.method != FROM_INTERVALS
 
     @property
     def source(self) -> str:
         return self.source_file.channel if self.source_file else ""
+
+    @property
+    def lead_name(self) -> str:
+        """Of the lead that `signal` is, if a file named it."""
+        return self.source.partition(" (")[2].removesuffix(")") or self.source
+
+    @property
+    def signals(self) -> list[Signal]:
+        """Of every lead."""
+        return [self.signal, *(lead.signal for lead in self.leads)]
 
     @property
     def source_warnings(self) -> tuple[str, ...]:
@@ -185,6 +148,13 @@ class Study:
             with suppress(SettingError):
                 settings.set(name, value)
         return settings
+
+    @cached_property
+    def sampled(self) -> tuple[Span, ...]:
+        """The kept signal that is mere strips. They were chosen for what they show, so are no fair sample."""
+        if len(self.signal) >= NEARLY_ALL * self.length:
+            return ()
+        return tuple(Span(*span) for span in self.signal.spans if span[1] - span[0] < _LONGEST_STRIPS_S * self.rate)
 
     @cached_property
     def analysable(self) -> tuple[Span, ...]:

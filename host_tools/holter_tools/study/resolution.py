@@ -1,20 +1,30 @@
-"""Settles a study's timeline: AF, VF and pacing at their true times, and then the reviewer's edits."""
+"""Settles a study's timeline: its layers, with each spell at its true time, and then the reviewer's edits."""
 
+import hashlib
+import json
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from holter.beats.records import GOOD, NOISE, NORMAL, SUPRAVENTRICULAR
+from holter.beats.records import GOOD, NOISE, NORMAL, SUPRAVENTRICULAR, UNKNOWN
 from holter.rhythm import events as kinds
 from holter.rhythm.events import Event
-from holter_tools.study.draft import SHORTEST_PAUSE_S, Draft
+from holter_tools.kinds import KINDS, NOT_ECG, SHORTEST_PAUSE_S
+from holter_tools.study.beats import PACED, Beats
+from holter_tools.study.draft import Draft
 from holter_tools.study.edits import Edit, Pin
+from holter_tools.study.events import Condition
 from holter_tools.study.families import Family, Rows, census
-from holter_tools.study.model import CODES, Beats, Study
+from holter_tools.study.layers import Table
+from holter_tools.study.model import Study
 from holter_tools.study.signal import runs_of
+from holter_tools.study.signatures import Signature
 from holter_tools.study.spans import Span, covered, merged, restated, within, without
+from holter_tools.study.stacking import Source, Stack
+from holter_tools.study.sustained import sustained
 
 _NEIGHBOURS = 8  # intervals on each side, from which the usual one is taken
 _LONGEST_BRIDGE = 1.3  # usual intervals: under the least that can count as a missed beat
@@ -39,8 +49,77 @@ class Resolved(Study):
     """Its `beats` and `quality` are settled. Its events and summaries are still the recorder's."""
 
     recorded: Study = field(default_factory=Study)
-    conditions: tuple[Event, ...] = ()  # each episode of AF, VF and pacing, with its mean rate
+    conditions: tuple[Condition, ...] = ()  # each episode of each kind that lasts
     review: Decisions = field(default_factory=Decisions)
+    stack: Stack = field(default_factory=lambda: Stack(Beats.of(), (), {}, {}, {}, ()))  # as it was before the edits
+
+    @property
+    def measurements(self) -> dict[str, Table]:
+        return self.stack.measurements
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        """The board first."""
+        return self.stack.sources
+
+    @property
+    def not_ecg(self) -> tuple[Span, ...]:
+        return self.stack.spans(NOT_ECG)
+
+    def sought(self, name: str) -> tuple[Span, ...]:
+        """The time in which a kind of finding was looked for."""
+        if KINDS[name].rates:
+            return self.logged
+        is_given = KINDS[name].lasts or not self.has_waveform
+        return self.stack.sought.get(name, ()) if is_given else (Span(0, self.length),)
+
+    def made_by(self, times: NDArray[np.int64]) -> NDArray[np.intp]:
+        """Which of `sources` each of these moments has its labels from."""
+        rows = np.zeros(len(times), np.intp)
+        for row, source in enumerate(self.sources[1:], 1):
+            rows[within(times, source.spans)] = row
+        return rows
+
+    def maker(self, start: int, stop: int) -> str:
+        """The name of the source that has the most of this time."""
+        return max(reversed(self.sources), key=lambda source: covered(source.spans, start, stop + 1)).name
+
+    @property
+    def provenance(self) -> str:
+        """The sources that the labels are from, in a line."""
+        return "; ".join(source.name for source in self.sources if source.spans or source is self.sources[0])
+
+    def detail(self, name: str, start: int, stop: int) -> str:
+        """What the layers said of the spells of a kind in that time."""
+        return _detail(self.stack, name, Span(start, stop))
+
+    @cached_property
+    def digest(self) -> str:
+        """Names this state of the study, which any edit, download, new reading or damage changes."""
+        recorded = self.recorded
+        parts = [
+            [self.study_id, self.patient_id, self.length, self.ended, self.signal.spans, self.quality],
+            [len(records) for records in (recorded.events, recorded.hours, self.episodes, self.clock.anchors)],
+            [(entry.time, entry.kind, entry.answers) for entry in self.diary],
+            [(event.name, event.start, event.end) for event in self.conditions if not event.row.rates],
+            [self.provenance, list(map(str, self.review.edits)), asdict(self.wearer)],
+        ]
+        digest = hashlib.sha256(json.dumps(parts, default=int).encode())
+        for column in (self.beats.time.astype("<i8"), self.beats.code.astype("u1")):
+            digest.update(column.tobytes())
+        return digest.hexdigest()
+
+    @property
+    def signature(self) -> Signature | None:
+        """The latest that covers the study as it is now."""
+        return next((each for each in reversed(self.signatures) if each.state == self.digest), None)
+
+    @property
+    def signing(self) -> str:
+        """Whether it is signed, in words."""
+        if self.signature:
+            return f"Signed by {self.signature}"
+        return f"Not signed: changed since it was signed by {self.signatures[-1]}" if self.signatures else "Not signed"
 
     @cached_property
     def families(self) -> list[Family]:
@@ -61,30 +140,34 @@ class Resolved(Study):
 def resolve(study: Study, edits: Iterable[Edit] = ()) -> Resolved:
     study, edits = study.recorded if isinstance(study, Resolved) else study, tuple(edits)
     draft = Draft(study, edits)
-    vf = draft.conditions[kinds.VF]
-    af = without(draft.conditions[kinds.AF], vf)
+    vf = draft.conditions["vf"]
+    lasting = {name: without(spans, vf) for name, spans in draft.conditions.items()} | {"vf": vf}
+    atrial = merged(span for name, spans in lasting.items() if KINDS[name].is_atrial for span in spans)
     rows = np.flatnonzero(draft.kept & ~within(draft.time, vf))
     time, code = draft.time[rows], draft.code[rows]
-    code[(code == SUPRAVENTRICULAR) & within(time, af)] = NORMAL  # nothing is premature in fibrillation
+    code[(code == SUPRAVENTRICULAR) & within(time, atrial)] = NORMAL  # nothing is premature in fibrillation
+    seen = draft.seen[rows]
+    code[(code == PACED) & ~seen & within(time, merged(draft.cleared["pacing"]))] = UNKNOWN
 
     # Unknown intervals become unanalysable time, so that they never become pauses.
     follows = _follows(draft, rows)
     unknown = [_inside(study, interval) for interval in (*draft.false_intervals, *_spoilt(draft, time, follows))]
     noise = merged([*draft.noise, *without(unknown, vf)])
-    timeline = replace(study, quality=restated(restated(study.quality, vf, NOISE, GOOD), noise, GOOD, NOISE))
+    timeline = replace(study, quality=restated(restated(draft.study.quality, vf, NOISE, GOOD), noise, GOOD, NOISE))
     silences = _false_silences(timeline, draft, time)
     breaks = np.searchsorted(time, [span.start for span in (*vf, *noise, *silences)])
     follows[breaks[breaks < len(time)]] = False
 
-    seen = draft.seen[rows]
     beats = Beats.of(time, code, draft.family[rows], draft.provisional[rows] & ~seen, follows, seen)
-    lasting = {kinds.VF: vf, kinds.AF: af, kinds.PACING: without(_paced(draft, beats), vf)}
-    conditions = [_condition(draft, beats, kind, span) for kind, spans in lasting.items() for span in spans]
+    for name, spans in _from_beats(draft, beats).items():
+        lasting[name] = without(merged([*lasting[name], *without(spans, merged(draft.cleared[name]))]), vf)
+    conditions = [_condition(draft, beats, name, span) for name, spans in lasting.items() for span in spans]
     pins = tuple(sorted(draft.pins.values(), key=lambda pin: pin.start))
     counts = {"seen_beats": int(draft.seen.sum()), "changed_beats": int(draft.changed.sum())}
     return Resolved(
         **study.parts(beats=beats, quality=restated(timeline.quality, silences, GOOD, NOISE)),
         recorded=study,
+        stack=draft.stack,
         conditions=tuple(sorted(conditions, key=lambda event: event.start)),
         review=Decisions(edits, draft.texts["conclusion"], draft.texts["reviewer"], pins, draft.verdicts, **counts),
     )
@@ -119,8 +202,8 @@ def _inside(study: Study, interval: Span) -> Span:
 
 
 def _false_silences(study: Study, draft: Draft, time: np.ndarray) -> list[Span]:
-    """Only the recorder, which saw the waveform, could tell asystole from a flutter that had no beats marked."""
-    watched = without(study.analysable, draft.conditions[kinds.VF])
+    """Only a layer, which saw the waveform, can tell asystole from a flutter that had no beats marked."""
+    watched, vouched = without(study.analysable, draft.conditions["vf"]), draft.stack.spans("asystole")
     corners = np.sort(np.concatenate([time, np.ravel(watched).astype(np.int64)]), kind="stable")
     long = np.flatnonzero(np.diff(corners) > SHORTEST_PAUSE_S * study.rate)
     long = long[within(corners[long], watched)]
@@ -128,21 +211,30 @@ def _false_silences(study: Study, draft: Draft, time: np.ndarray) -> list[Span]:
         _inside(study, Span(start, stop))
         for start, stop in zip(corners[long].tolist(), corners[long + 1].tolist(), strict=True)
         if (stop - start) * 1000 > study.settings_at(start).asystole_ms * study.rate
-        and not draft.log.during(kinds.ASYSTOLE, start + 1, stop - 1)
+        and not covered(vouched, start + 1, stop)
     ]
 
 
-def _paced(draft: Draft, beats: Beats) -> tuple[Span, ...]:
-    runs = [run for run in runs_of(beats.code == CODES.index("P")) if run[1] - run[0] >= _FEWEST_PACED]
-    labelled = [(int(beats.time[first]), int(beats.time[stop - 1]) + 1) for first, stop in runs]
-    labelled_spans = without(merged(labelled, _PACING_GOES_ON_S * draft.study.rate), merged(draft.unpaced))
-    return merged([*draft.conditions[kinds.PACING], *labelled_spans])
+def _from_beats(draft: Draft, beats: Beats) -> dict[str, tuple[Span, ...]]:
+    """The spells that follow from the rate, and the pacing that follows from a reviewer's labels."""
+    rate = draft.study.rate
+    runs = [run for run in runs_of((beats.code == PACED) & beats.edited) if run[1] - run[0] >= _FEWEST_PACED]
+    paced = [(int(beats.time[first]), int(beats.time[stop - 1]) + 1) for first, stop in runs]
+    rates = {name: sustained(beats, rate, *kind.rates) for name, kind in KINDS.items() if kind.rates}
+    return rates | {"pacing": merged(paced, _PACING_GOES_ON_S * rate)}
 
 
-def _condition(draft: Draft, beats: Beats, kind: int, span: Span) -> Event:
-    inside = beats.between(*span)
-    intervals = inside.rr_samples[inside.follows]
+def _condition(draft: Draft, beats: Beats, name: str, span: Span) -> Condition:
+    kind, inside = KINDS[name], slice(*np.searchsorted(beats.time, span))
+    intervals = np.diff(beats.time[inside])[beats.follows[inside][1:]]
     is_whole = len(without([span], draft.study.logged)) == 0
-    logged = [event.value for event in draft.log.during(kind, *span) if event.value and not is_whole]
+    told = draft.log.during(kind.events[0], *span)
+    logged = [event.value for event in told if event.value and not is_whole]
     bpm = logged[0] if logged else round(60 * draft.study.rate / intervals.mean()) if intervals.size else 0
-    return Event(kind, span.stop - 1, span.start, span.stop - 1, bpm)
+    in_strips = not told and covered(draft.study.sampled, *span) > 0 and not without([span], draft.stack.spans(name))
+    return Condition(kind, span.start, span.stop - 1, bpm, _detail(draft.stack, name, span), in_strips)
+
+
+def _detail(stack: Stack, name: str, span: Span) -> str:
+    near = (spell for spell in stack.spells.get(name, ()) if spell.start < span.stop and span.start < spell.stop)
+    return ", ".join(dict.fromkeys(spell.detail for spell in near if spell.detail))

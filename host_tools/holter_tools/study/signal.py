@@ -70,3 +70,10 @@ class Signal:
 def runs_of(flags: NDArray[np.bool_]) -> list[list[int]]:
     """The start and stop of each run of true values."""
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
+
+
+class Lead(NamedTuple):
+    """A file's lead of ECG, beside the one that was analysed."""
+
+    name: str  # such as "V5", or else "channel 1"
+    signal: Signal

@@ -70,3 +70,11 @@ def restated(quality: tuple[QualitySpan, ...], spans: Sequence[Span], old: int, 
     parts = [QualitySpan(*part, new) for span in changing for part in clipped(spans, *span)]
     parts += [QualitySpan(*part, old) for part in without(changing, spans)]
     return coalesced([*parts, *(span for span in quality if span.state != old)])
+
+
+def common(spans: Iterable[tuple[int, int]], others: Sequence[tuple[int, int]]) -> tuple[Span, ...]:
+    return tuple(part for start, stop in spans for part in clipped(others, start, stop))
+
+
+def total(spans: Iterable[tuple[int, int]]) -> int:
+    return sum(stop - start for start, stop in spans)

@@ -1,9 +1,11 @@
 """Hours whose beats are gone. The recorder's counts stand, corrected by whatever is known to have changed.
 
-Such an hour has only fragments of its beats, mostly in strips. An edited one is counted with and without the edits.
+Such an hour has only fragments of its beats, mostly in strips. One that a layer or an edit has changed is
+counted as the board gave it and as it now is.
 """
 
 from collections import Counter
+from dataclasses import replace
 from functools import cached_property
 
 from holter.rhythm import events as kinds
@@ -13,12 +15,20 @@ from holter_tools.study import firmware_count
 from holter_tools.study.edits import FINDINGS
 from holter_tools.study.events import EventIndex, occurrences
 from holter_tools.study.resolution import Resolved, resolve
-from holter_tools.study.spans import Span, clipped, covered, merged
+from holter_tools.study.spans import Span, clipped, covered, merged, without
 from holter_tools.study.totals import EXTREMES
 
 # The kinds that a few seconds of beats are enough to show, and those of them that an hour has a field for.
-FROM_LABELS = (*range(kinds.ANOMALOUS_RUN, kinds.VF), *range(kinds.ISOLATED_PVC, kinds.MULTIFORM))
-FROM_LABELS += (kinds.ISOLATED_SVPB, kinds.MISSED_BEAT, kinds.PAUSE)
+FROM_LABELS: tuple[int, ...] = (
+    kinds.ANOMALOUS_RUN,
+    kinds.TRIGEMINY,
+    kinds.BIGEMINY,
+    kinds.SVT,
+    *kinds.RUNS,
+    kinds.ASYSTOLE,
+    kinds.PAUSE,
+)
+FROM_LABELS += (kinds.ISOLATED_PVC, kinds.COUPLET, kinds.R_ON_T, kinds.ISOLATED_SVPB, kinds.MISSED_BEAT)
 _FIELDS = {kinds.ISOLATED_PVC: "isolated_v", kinds.ISOLATED_SVPB: "isolated_s", kinds.COUPLET: "couplets"}
 _FIELDS |= {kinds.PAUSE: "pauses"} | dict.fromkeys(kinds.RUNS, "runs")
 _SUMS = ("analysable_s", "noise_s", "beats", "v_beats", "s_beats", "q_beats")
@@ -31,6 +41,9 @@ class StandIns:
         self._log = EventIndex.as_recorded(study.recorded)
         self._fragments = merged(span[:2] for span in study.quality)
         self._af = study.spans(kinds.AF)
+        self._af_burden = without(
+            self._af, [(one.start, one.end + 1) for one in study.conditions if one.in_strips and one.kind == kinds.AF]
+        )
 
     def corrected(self, hour: Hour) -> tuple[Hour, list[Event]]:
         """With those of its events that are known."""
@@ -38,8 +51,8 @@ class StandIns:
         change: Counter[str] = Counter()
         gone: list[Event] = []
         new: list[Event] = []
-        for fragment in filter(self._is_edited, clipped(self._fragments, hour.start, hour.end)):
-            (before, was), (after, now) = (_count(study, fragment) for study in (self._unedited, self._study))
+        for fragment in filter(self._is_changed, clipped(self._fragments, hour.start, hour.end)):
+            (before, was), (after, now) = (_count(study, fragment) for study in (self._as_recorded, self._study))
             change.update({name: after[name] - before[name] for name in _SUMS})
             gone += [event for key, event in was.items() if key not in now]
             new += [event for key, event in now.items() if key not in was]
@@ -62,7 +75,7 @@ class StandIns:
         tail.subtract(event.kind for event in self._log.of(*kinds.FROM_WAVEFORM) if start <= event.start < end)
         for kind, name in _FIELDS.items():
             change[name] += tail[kind]
-        was_af, is_af = (covered(spans, start, end) for spans in (self._unedited.spans(kinds.AF), self._af))
+        was_af, is_af = (covered(spans, start, end) for spans in (self._as_recorded.spans(kinds.AF), self._af_burden))
         change["af_s"] = round((is_af - was_af) / study.rate) if is_af or not was_af else -hour.af_s
         fields = {name: max(value + change[name], 0) for name, value in hour.as_dict().items()}
         fields["af_s"] = min(fields["af_s"], fields["analysable_s"])
@@ -74,11 +87,12 @@ class StandIns:
         return Hour(*fields.values(), *(max(count + tail[kind], 0) for kind, count in enumerate(hour.tail)))
 
     @cached_property
-    def _unedited(self) -> Resolved:
-        return resolve(self._study) if self._study.review.edits else self._study
+    def _as_recorded(self) -> Resolved:
+        study = self._study
+        return resolve(replace(study.recorded, layers=())) if study.review.edits or study.layers else study
 
-    def _is_edited(self, fragment: Span) -> bool:
-        before, after = self._unedited, self._study
+    def _is_changed(self, fragment: Span) -> bool:
+        before, after = self._as_recorded, self._study
         was, now = (clipped(study.analysable, *fragment) for study in (before, after))
         return was != now or not after.beats.has_labels_of(before.beats, *fragment)
 

@@ -8,9 +8,9 @@ from holter.beats.records import GAP, GOOD
 from holter.rhythm.events import ONGOING, VF, Event
 from holter.storage import records
 from holter.storage.beatlog import QUALITY
+from holter_tools.study.beats import Beats
 from holter_tools.study.decoding import decode_beats
 from holter_tools.study.files import Found, StudyFiles
-from holter_tools.study.model import Beats
 from holter_tools.study.spans import QualitySpan, Span, coalesced, merged, without
 
 _LOST_IN_A_CUT_S = 330  # a hole in the log that is no longer than this, and ends in a power cut, is that cut's doing

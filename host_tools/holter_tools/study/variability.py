@@ -1,29 +1,24 @@
-"""Heart-rate variability in the time domain, over the whole of the beat log."""
+"""Hands a study's beats, and stretches of its time, to the measures of variability."""
 
+from collections.abc import Iterable
+from datetime import datetime, time
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from holter.beats.records import VENTRICULAR
+from holter_tools.measures.refinement import offsets
+from holter_tools.measures.series import Series, Stretch
+from holter_tools.measures.variability import Values, basic, measure
+from holter_tools.study.clock import WallClock
 from holter_tools.study.model import Study
-from holter_tools.study.spans import within
+from holter_tools.study.spans import clipped, merged, within
 
-_FEWEST_INTERVALS = 30
-_SEGMENT_S = 300
-_TRIANGLE_BIN_MS = 1000 / 128
-
-# The name in summary.json, the usual name, the unit, and what it is.
-MEASURES = (
-    ("mean_nn_ms", "Mean NN", "ms", "Mean interval between two normal beats"),
-    ("sdnn_ms", "SDNN", "ms", "Standard deviation of those intervals"),
-    ("sdann_ms", "SDANN", "ms", "Standard deviation of their five-minute means"),
-    ("sdnn_index_ms", "SDNN index", "ms", "Mean of their five-minute standard deviations"),
-    ("rmssd_ms", "RMSSD", "ms", "Root mean square of successive differences"),
-    ("pnn50_percent", "pNN50", "%", "Successive differences of over 50 ms"),
-    ("triangular_index", "Triangular index", "", "Their number over the height of their histogram"),
-    ("sd1_ms", "SD1", "ms", "Spread of the Poincaré plot across its diagonal"),
-    ("sd2_ms", "SD2", "ms", "Spread along the diagonal"),
-)
+# The hours around rising and going to bed are in neither, since people differ in them.
+DAY_AND_NIGHT = {"day": (time(8), time(22)), "night": (time(0), time(6))}
+_DAY_S = 86400
 
 
 class Intervals(NamedTuple):
@@ -42,38 +37,62 @@ def intervals(study: Study, is_normal: NDArray[np.bool_]) -> Intervals:
     return Intervals(beats.time, rr_ms, is_normal)
 
 
-def measures(intervals: Intervals, rate: int) -> dict[str, float | None]:
-    """The count of NN intervals, and each of MEASURES; None for one that there are too few intervals for."""
-    found = _spread(intervals, rate) | _steps(intervals)
-    rounded = {name: round(float(found[name]), 1) if name in found else None for name, *_ in MEASURES}
-    return {"nn_intervals": int(intervals.is_normal.sum()), **rounded}
+def series_of(study: Study, whole: Intervals) -> Series:
+    """The same intervals, timed to a fraction of a sample wherever the signal was kept."""
+    moved = whole.time.astype(float)
+    kept = within(whole.time, study.signal.spans)
+    moved[kept] += offsets(whole.time[kept], whole.is_normal[kept], study.signal.millivolts, study.rate)
+    moved = moved.clip(0, max(study.length - 1, 0, *whole.time[-1:]))
+    rr_ms = np.where(np.isnan(whole.rr_ms), np.nan, np.diff(moved, prepend=np.nan) * 1000 / study.rate)
+    return Series(moved / study.rate, rr_ms, whole.is_normal & ~np.isnan(rr_ms), study.beats.label == VENTRICULAR)
 
 
-def _spread(intervals: Intervals, rate: int) -> dict[str, float]:
-    nn = intervals.rr_ms[intervals.is_normal].astype(float)
-    if len(nn) < _FEWEST_INTERVALS:
-        return {}
-    tallest = np.bincount((nn / _TRIANGLE_BIN_MS).astype(int)).max()
-    found = {"mean_nn_ms": nn.mean(), "sdnn_ms": nn.std(ddof=1), "triangular_index": len(nn) / tallest}
-    edges = np.arange(0, intervals.time[-1] + 1, _SEGMENT_S * rate)
-    segments = np.split(nn, np.searchsorted(intervals.time[intervals.is_normal], edges))
-    segments = [segment for segment in segments if segment.sum() >= _SEGMENT_S * 1000 / 2]
-    if len(segments) >= 2:
-        found["sdann_ms"] = np.std([segment.mean() for segment in segments], ddof=1)
-        found["sdnn_index_ms"] = np.mean([segment.std(ddof=1) for segment in segments])
-    return found
+def summarised(series: Series, length_s: float) -> Values:
+    """The whole study's, as summary.json has them."""
+    return {key: value and round(value, 1) for key, value in basic(series, [(0, length_s)]).items()}
 
 
-def _steps(intervals: Intervals) -> dict[str, float]:
-    _, rr_ms, is_normal = intervals
-    pairs = is_normal[:-1] & is_normal[1:]
-    if pairs.sum() < _FEWEST_INTERVALS:
-        return {}
-    sd2_ms = (rr_ms[:-1] + rr_ms[1:])[pairs].std(ddof=1, dtype=float) / 2**0.5
-    steps = np.diff(rr_ms)[pairs].astype(float)
-    return {
-        "rmssd_ms": float(np.sqrt(np.mean(steps**2))),
-        "pnn50_percent": float(100 * np.mean(abs(steps) > 50)),
-        "sd1_ms": steps.std(ddof=1) / 2**0.5,
-        "sd2_ms": sd2_ms,
-    }
+def measured(series: Series, stretch: Stretch) -> Values:
+    """A row of a table: where the stretch begins and ends, and every measure."""
+    start_s, end_s = (stretch[0][0], stretch[-1][1]) if stretch else (None, None)
+    return {"start_s": start_s, "end_s": end_s, **measure(series, stretch)}
+
+
+def windows(length_s: float, window_s: float) -> list[Stretch]:
+    """End to end from the start. The last may be short."""
+    return [[span] for span in pairwise([*np.arange(0, round(length_s, 6), window_s).tolist(), length_s])]
+
+
+def daily(clock: WallClock, start: time, stop: time) -> Stretch:
+    """All the time between two readings of the wearer's clock, on every day. None of it lies where that is unknown."""
+    length = ((_second(stop) - _second(start)) % _DAY_S or _DAY_S) * clock.rate
+    spans = []
+    for first, last, wall in dated(clock):
+        latest = first - round((_second(wall.time()) - _second(start)) % _DAY_S * clock.rate)
+        spans += clipped([(at, at + round(length)) for at in range(latest, last, _DAY_S * clock.rate)], first, last)
+    return _in_seconds(spans, clock)
+
+
+def between(clock: WallClock, start: datetime, stop: datetime) -> Stretch:
+    """A moment with no zone is by the wearer's clock."""
+    spans = []
+    for first, last, wall in dated(clock):
+        since = (moment.replace(tzinfo=moment.tzinfo or wall.tzinfo) - wall for moment in (start, stop))
+        low, high = (first + round(each.total_seconds() * clock.rate) for each in since)
+        spans.append((max(low, first), min(high, last)))
+    return _in_seconds(spans, clock)
+
+
+def dated(clock: WallClock) -> list[tuple[int, int, datetime]]:
+    """The start, stop and first reading of each span in which the clock is known and runs evenly."""
+    edges = sorted({0, *clock.power_cuts, *(anchor.time for anchor in clock.anchors), clock.length})
+    spans = pairwise(edge for edge in edges if 0 <= edge <= clock.length)
+    return [(first, last, wall) for first, last in spans if (wall := clock.wall_time(first))]
+
+
+def _in_seconds(spans: Iterable[tuple[int, int]], clock: WallClock) -> Stretch:
+    return [(first / clock.rate, last / clock.rate) for first, last in merged(spans)]
+
+
+def _second(reading: time) -> float:
+    return reading.hour * 3600 + reading.minute * 60 + reading.second + reading.microsecond / 1e6

@@ -1,16 +1,20 @@
 """What the study's page asks for. It is private to that page; scripts use `holter review`."""
 
+from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, Response, abort, request, send_file
 
+from holter_tools import report
 from holter_tools.errors import HolterError
 from holter_tools.report import PAPERS, first_page_html
+from holter_tools.study import signatures
 from holter_tools.viewer import intervals, overview, waves
-from holter_tools.viewer.desk import Desk
+from holter_tools.viewer.desk import Desk, FarReaching
 from holter_tools.viewer.parameters import choice, field, number, stretch
 from holter_tools.viewer.trend import trend
 
+_AXES = Path(report.__file__).with_name("templates") / "axes.js"
 _LONGEST_EXCERPT_S = 3600
 _MOST_POINTS = 2000
 _MOST_BEATS = 300
@@ -26,6 +30,7 @@ Answer = dict[str, Any]
 
 def study_api(desk: Desk) -> Blueprint:
     api = Blueprint("study", __name__)
+    api.add_url_rule("/static/axes.js", "axes", lambda: send_file(_AXES))
     _add_looking(api, desk)
     _add_editing(api, desk)
     _add_report(api, desk)
@@ -54,7 +59,8 @@ def _add_looking(api: Blueprint, desk: Desk) -> None:
 
     @api.get("/samples")
     def samples() -> Response:
-        levels = desk.current.study.signal.read(*excerpt())
+        signals = desk.current.study.signals
+        levels = signals[number("lead", 0, len(signals) - 1) if "lead" in request.args else 0].read(*excerpt())
         return Response(levels.tobytes(), mimetype="application/octet-stream")
 
     @api.get("/beats")
@@ -92,15 +98,18 @@ def _add_editing(api: Blueprint, desk: Desk) -> None:
         edits = field("edits", list)
         if not edits or not all(isinstance(text, str) for text in edits):
             raise HolterError("edits must list one or more edits, each as text")
-        return answer(desk.apply(edits))
+        try:
+            return answer(desk.apply(edits, field("replacing", dict, {}), field("warn", bool, False)))
+        except FarReaching as warning:
+            return {"warning": str(warning)}
 
     @api.post("/undo")
     def undo() -> Answer:
-        return answer(desk.undo(field("step", str)))
+        return answer(desk.undo(field("step", list)))
 
     @api.post("/redo")
     def redo() -> Answer:
-        return answer(desk.redo(field("step", str)))
+        return answer(desk.redo(field("step", list)))
 
 
 def _add_report(api: Blueprint, desk: Desk) -> None:
@@ -109,18 +118,18 @@ def _add_report(api: Blueprint, desk: Desk) -> None:
         return Response(first_page_html(desk.counted()[1]), headers={"Content-Security-Policy": _FIRST_PAGE_POLICY})
 
     @api.post("/report")
-    def write() -> Answer:
+    def sign() -> Answer:
         if (paper := field("paper", str)) not in PAPERS:
             raise HolterError(f"paper must be one of {', '.join(PAPERS)}")
-        desk.refresh()
-        desk.write_report(paper)
-        return {"said": f"The report and its tables are in {desk.folder}."}
+        folder = desk.sign(field("revision", int), paper)
+        return {"said": f"The signed report and its tables are in {folder}.", "study": overview.describe(desk.current)}
 
-    @api.get("/files/<name>")
-    def file(name: str) -> Response:
-        path = desk.folder.resolve() / name
-        if name not in _FILE_POLICIES or path.is_symlink() or not path.is_file():
-            abort(404, f"only {' and '.join(_FILE_POLICIES)} are served, once they have been written")
+    @api.get("/signed/<folder>/<name>")
+    def file(folder: str, name: str) -> Response:
+        path = desk.folder.resolve() / signatures.FOLDER / folder / name
+        is_signed = name in _FILE_POLICIES and any(each.folder == folder for each in desk.current.study.signatures)
+        if not is_signed or path.resolve() != path or not path.is_file():
+            abort(404, f"only a signed {' and '.join(_FILE_POLICIES)} are served")
         response = send_file(path)
         response.headers["Content-Security-Policy"] = _FILE_POLICIES[name]
         return response

@@ -6,28 +6,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from holter_tools.study import Resolved
-from holter_tools.study.model import CODES
+from holter_tools.study.beats import CODES
 
 KINDS = ("any", *CODES)
-_BIN_MS = 20
-_BINS = 101  # the last takes every interval of 2 s or more
+# Bins of 20 ms up to 2 s. From there each edge is 3 % further on, so a long pause does not crowd out the rest.
+_EDGES_MS = np.concatenate([np.arange(0, 2000, 20), np.rint(2000 * 1.03 ** np.arange(250))]).astype(np.int64)
+_FEWEST_BINS = 101
 _UNKNOWN = -1
 
 
 def plots(study: Resolved, kind: str) -> dict[str, Any]:
     """The bins of the histogram and the cells of the Poincaré plot that hold any beat."""
     before, bins = _bins(study)
+    count = max(int(bins.max(initial=0)) + 2, _FEWEST_BINS)
     chosen = _of_kind(study, kind) & (bins != _UNKNOWN)
     paired = chosen & (before != _UNKNOWN)
-    cell = (before[paired].astype(np.int32) * _BINS + bins[paired]) * len(CODES) + study.beats.code[paired]
-    by_code = np.bincount(cell, minlength=_BINS**2 * len(CODES)).reshape(_BINS, _BINS, len(CODES))
+    cell = (before[paired].astype(np.int32) * count + bins[paired]) * len(CODES) + study.beats.code[paired]
+    by_code = np.bincount(cell, minlength=count**2 * len(CODES)).reshape(count, count, len(CODES))
     poincare = [
         (x, y, int(by_code[x, y].sum()), CODES[by_code[x, y].argmax()])
         for x, y in np.argwhere(by_code.any(axis=2)).tolist()
     ]
     return {
-        "binMs": _BIN_MS,
-        "bins": _BINS,
+        "edgesMs": _EDGES_MS[: count + 1].tolist(),
         "histogram": np.column_stack(np.unique(bins[chosen], return_counts=True)).tolist(),
         "poincare": poincare,
     }
@@ -60,7 +61,7 @@ def _of_kind(study: Resolved, kind: str) -> NDArray[np.bool_]:
 def _bins(study: Resolved) -> tuple[NDArray[np.int16], NDArray[np.int16]]:
     """Of the interval before the one that each beat ends, and of that one."""
     beats = study.beats
-    bins = np.minimum(beats.rr_ms(study.rate) // _BIN_MS, _BINS - 1).astype(np.int16)
+    bins = (np.searchsorted(_EDGES_MS[:-2], beats.rr_ms(study.rate), "right") - 1).astype(np.int16)
     bins[~beats.follows] = _UNKNOWN
     before = np.roll(bins, 1)
     before[:1] = _UNKNOWN

@@ -1,5 +1,6 @@
 """What the live page asks for."""
 
+import time
 from typing import Any
 
 from flask import Blueprint
@@ -14,7 +15,7 @@ class LiveFeed:
 
     def __init__(self) -> None:
         self._placement = Placement()
-        self._latest: dict[str, Any] = {"count": 0, "glimpses": []}  # replaced whole, so it needs no lock
+        self._latest: dict[str, Any] = {"count": 0, "glimpses": [], "heard_s": 0}  # replaced whole, so no lock
         self.api = Blueprint("live", __name__)
         self.api.get("/live")(self._answer)
 
@@ -24,6 +25,7 @@ class LiveFeed:
         self._latest = {
             "count": self._latest["count"] + 1,
             "glimpses": list(placement.glimpses),
+            "heard_s": time.monotonic(),
             "rate": glimpse.rate,
             "bpm": glimpse.heart_rate,
             "size_mv": placement.size_mv,
@@ -36,4 +38,5 @@ class LiveFeed:
         unseen = latest["count"] - number("seen", 0, latest["count"])
         glimpses = latest["glimpses"][-unseen:] if unseen else []
         fields = ("time", "step", "samples", "beats")
-        return {**latest, "glimpses": [{name: getattr(glimpse, name) for name in fields} for glimpse in glimpses]}
+        new = [{name: getattr(glimpse, name) for name in fields} for glimpse in glimpses]
+        return {**latest, "glimpses": new, "age_s": time.monotonic() - latest["heard_s"]}

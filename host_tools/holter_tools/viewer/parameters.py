@@ -10,7 +10,7 @@ from holter_tools.errors import HolterError
 
 _Value = TypeVar("_Value")
 _FURTHEST = 1 << 31  # in samples, which is further than any study lasts
-_TYPE_NAMES = {str: "text", list: "a list", int: "a whole number"}
+_TYPE_NAMES = {str: "text", list: "a list", int: "a whole number", dict: "an object", bool: "true or false"}
 
 
 def number(name: str, least: int = -_FURTHEST, most: int = _FURTHEST) -> int:
@@ -32,12 +32,13 @@ def stretch(longest: int = _FURTHEST) -> tuple[int, int]:
     return start, number("stop", start + 1, start + longest)
 
 
-def field(name: str, kind: type[_Value]) -> _Value:
+def field(name: str, kind: type[_Value], default: _Value | None = None) -> _Value:
     """From the JSON object in the body."""
     try:
         body = request.get_json(silent=True)
     except RecursionError:
         body = None
-    if not isinstance(body, dict) or not isinstance(body.get(name), kind):
+    value = body.get(name, default) if isinstance(body, dict) else None
+    if not isinstance(value, kind):
         raise HolterError(f"the body must be a JSON object in which {name} is {_TYPE_NAMES[kind]}")
-    return body[name]
+    return value

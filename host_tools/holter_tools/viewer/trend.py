@@ -9,8 +9,8 @@ from holter.beats.records import GOOD
 from holter.summary.records import UNKNOWN
 from holter.summary.trends import EPOCH_S, SPANS
 from holter_tools.study import Counted, Resolved
-from holter_tools.study.counting import recorded_trend
 from holter_tools.study.spans import within
+from holter_tools.study.trends import recorded_trend
 
 _PROBES = 8  # moments of each point at which the signal's quality is looked up
 

@@ -1,19 +1,24 @@
 """Beats for drawing: their labels along a stretch, and their shapes within a family."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from holter.beats.records import GOOD, QUALITY_NAMES
+from holter_tools.measures.intervals import MARKS, between
 from holter_tools.study import Resolved
+from holter_tools.study.beats import CODES
 from holter_tools.study.families import Rows, in_view, shape
-from holter_tools.study.model import CODES
+from holter_tools.study.waves import blocked_p_waves, measured_beats
 
 ORDERS = ("time", "odd", "label", "early", "late")
 _BEFORE_MS = 300
 _AFTER_MS = 500
 _MOST_COMPARED = 1000  # beats whose shapes are read to find the least alike
+
+_measured = lru_cache(maxsize=1)(measured_beats)
 
 
 def labels(study: Resolved, start: int, stop: int) -> dict[str, Any]:
@@ -23,7 +28,13 @@ def labels(study: Resolved, start: int, stop: int) -> dict[str, Any]:
         for span in study.quality
         if span.state != GOOD and span.start < stop and span.stop > start
     ]
-    return {"beats": _described(study, rows), "unusable": unusable}
+    measured = between(_measured(study), start, stop)
+    marks = {
+        name: (measured["time"] + measured[name] * study.rate / 1000)[np.isfinite(measured[name])].round(1).tolist()
+        for name in MARKS
+    }
+    waves = marks | {"blocked": blocked_p_waves(study, start, stop).tolist()}
+    return {"beats": _described(study, rows), "unusable": unusable, "waves": waves}
 
 
 def usual_shape(study: Resolved, family: int) -> dict[str, Any]:

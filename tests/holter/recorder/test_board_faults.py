@@ -15,7 +15,7 @@ from holter_tools.simulator.bench import Bench
 from holter_tools.simulator.circuit import Heap, WatchdogReset
 from holter_tools.simulator.clock import TICKS_PERIOD
 from holter_tools.simulator.patient import Patient
-from holter_tools.study import load_study
+from holter_tools.study import count, load_study, resolve
 from tests.support.bench import MORNING, beats_of, event_names, finished, missed_s, started, stored
 
 CALM = Patient(rate=80).sinus(25)
@@ -54,6 +54,14 @@ def test_flash_stalls_leave_time_right_and_raise_no_alarm(sampling, erase_ms, tm
     assert not event_names(study) & FALSE_ALARMS
     saved = [episode.reason for episode in study.episodes if episode.time > 45 * 360 and episode.severity]
     assert set(saved) <= {"couplet"}
+
+
+def test_the_gaps_that_an_esp32_leaves_every_few_seconds_hide_no_asystole(tmp_path):
+    study = finished(started(Patient().sinus(20).asystole(15).sinus(5), sampling="timer-drop"), tmp_path)
+    assert len([span for span in study.quality if span.state == GAP and 21 < span.start / 360 < 34]) >= 3
+    assert "asystole" in event_names(study)
+    (finding,) = [finding for finding in count(resolve(study)).findings if finding.kind == "asystole"]
+    assert (finding.stop - finding.start) / 360 == pytest.approx(15.5, abs=1)
 
 
 def test_a_write_in_the_middle_of_a_run_neither_splits_nor_silences_it(tmp_path):

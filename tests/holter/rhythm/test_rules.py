@@ -24,6 +24,12 @@ def test_asystole_is_reported_without_waiting_for_another_beat():
     assert onset.time - onset.start == 4 * RATE + 1
 
 
+@pytest.mark.parametrize(("gap_s", "episodes"), [(0.05, 1), (0.3, 0)])
+def test_a_silence_goes_on_through_a_slight_gap_but_not_through_a_longer_one(gap_s, episodes):
+    patient = steady().asystole(2.5).gap(gap_s, over=True).asystole(2.5).sinus(5)
+    assert len(events_of(patient, kinds.ASYSTOLE)) == episodes
+
+
 def test_a_write_to_flash_does_not_split_asystole():
     patient = steady().asystole(10).gap(0.05, over=True).asystole(10).sinus(5)
     assert len(events_of(patient, kinds.ASYSTOLE)) == 1

@@ -59,11 +59,18 @@ def test_a_wave_of_5_mv_keeps_its_size_and_shape(rate, hz, most_left_uv):
     assert peak_uv == pytest.approx(5000, rel=0.003) and left_uv <= most_left_uv
 
 
-@pytest.mark.parametrize("microvolts", [-32_000, -10_300, 10_300, 32_000])
+@pytest.mark.parametrize("microvolts", [-24_000, -10_300, 10_300, 24_000])
 def test_only_what_a_sample_cannot_hold_is_clipped(microvolts):
     rig = Rig(signal=lambda _: microvolts)
     rig.run_to(0.5)
     assert set(rig.samples) == {CLIPPED | (4095 if microvolts > 0 else 0)}
+
+
+@pytest.mark.parametrize("microvolts", [-32_000, 32_000])
+def test_an_offset_that_starts_the_fast_recovery_is_a_gap_or_clipped_and_never_signal(microvolts):
+    rig = Rig(signal=lambda _: microvolts)
+    rig.run_to(0.5)
+    assert set(rig.samples) == {GAP | 2048, CLIPPED | (4095 if microvolts > 0 else 0)}
 
 
 @pytest.mark.parametrize("fast_ppm", [-1000, 1000])
@@ -144,11 +151,10 @@ def test_a_loose_electrode_is_flagged_from_when_it_came_off():
     assert 0.85 < flagged_s[0] <= 1 and 2.1 < flagged_s[-1] < 2.6 and np.diff(flagged_s).max() < 0.003
 
 
-def test_what_the_chip_takes_while_it_recovers_is_a_gap():
-    rig = Rig()
-    for at_s, is_recovering in ((1, True), (1.5, False)):
-        rig.run_to(at_s)
-        rig.chip.is_recovering = is_recovering
+@pytest.mark.parametrize("step_uv", [-30_000, 30_000, 100_000])
+def test_a_step_that_saturates_it_is_recovered_from_and_that_half_second_is_a_gap(step_uv):
+    sine = wave(1, 1000)
+    rig = Rig(signal=lambda time_us: sine(time_us) + step_uv * (1.5e6 < time_us < 1.9e6))
     rig.run_to(3.2)
     rig.assert_time_is_right(3)
     assert 0.45 < rig.sampler.lost / 360 < 0.65
@@ -163,3 +169,13 @@ def test_starting_again_costs_no_wait_and_no_sample():
     rig.run_to(2.2)
     rig.assert_time_is_right(2)
     assert (rig.sampler.lost, rig.errors) == (0, [])
+
+
+@pytest.mark.parametrize(("wait_ms", "complaint"), [(0, "while it was empty"), (40, "past the end")])
+def test_the_model_forgives_no_read_of_more_than_the_fifo_holds(wait_ms, complaint):
+    rig = Rig()
+    rig.sampler.stop()
+    rig.clock.sleep_ms(wait_ms)
+    rig.chip.value(0)
+    with pytest.raises(AssertionError, match=complaint):
+        rig.chip.write(b"\x41" + bytes(30))

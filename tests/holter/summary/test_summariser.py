@@ -124,6 +124,16 @@ def test_time_in_af_runs_from_its_onset_to_its_end_and_stays_out_of_the_variabil
     assert hour.nn_intervals < 450
 
 
+def test_deep_swings_with_breathing_count_and_a_missed_or_a_false_beat_does_not():
+    breaths = [860, 830, 860, 1380, 1300, 950] * 10
+    summariser, time = Summariser(1000), 0
+    for rr_ms in [0, *breaths, 2000, *breaths, 300, 700, *breaths]:
+        beat = Beat(time := time + rr_ms, 0, (0,) * 7)
+        beat.rr_ms = rr_ms
+        summariser.feed([beat], time + 1)
+    assert (summariser.hour().nn_intervals, summariser.hour().mean_nn_ms) == (180, 1030)
+
+
 def test_an_hour_without_signal_has_no_rates():
     summariser = Summariser(RATE)
     summariser.battery_mv = 3900

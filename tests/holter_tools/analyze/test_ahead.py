@@ -23,7 +23,7 @@ def processes(monkeypatch):
     started, start = [], subprocess.Popen
     monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[-1])
     monkeypatch.setattr(run, "_TWO_CORES_FROM_S", 0)
-    monkeypatch.setattr(run, "_cores", lambda: 2)
+    monkeypatch.setattr(run, "cores", lambda: 2)
     monkeypatch.setattr(ahead, "_BATCH_FRAMES", 50)
     return started
 
@@ -32,7 +32,7 @@ def test_two_processes_write_the_same_study_as_one(recording, processes, tmp_pat
     monkeypatch.setattr(header, "new_id", lambda: "0123abcd")
     studies = []
     for cores in (1, 2):
-        monkeypatch.setattr(run, "_cores", lambda cores=cores: cores)
+        monkeypatch.setattr(run, "cores", lambda cores=cores: cores)
         (folder := tmp_path / str(cores)).mkdir()
         assert len(run.analyze(recording, Settings(), folder).beats) > 100
         assert len(processes) == cores - 1

@@ -1,4 +1,6 @@
 import json
+import os
+import sys
 import tracemalloc
 
 import numpy as np
@@ -14,6 +16,7 @@ from holter_tools.analyze.run import analyze
 from holter_tools.analyze.stages import trace_stages
 from holter_tools.annotations.marks import CLASS_OF, read_marks
 from holter_tools.cli import main
+from holter_tools.files import draft_folder
 from holter_tools.recordings import Recording
 from holter_tools.simulator.patient import Patient
 from holter_tools.study import load_study
@@ -52,26 +55,13 @@ def test_it_annotates_in_the_files_own_samples_and_writes_a_study(file, tmp_path
     assert (tmp_path / "out" / "my ecg.v2-portable.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize(
-    "after",
-    [
-        [(pytest.approx(6500, abs=30), "noise"), (pytest.approx(6600, abs=110), "good")],
-        pytest.param(
-            [(pytest.approx(6500, abs=30), "good")],
-            marks=pytest.mark.xfail(
-                strict=True, raises=AssertionError, reason="a silence is doubted until the first beat"
-            ),
-        ),
-    ],
-    ids=["good from the first beat", "good at once"],
-)
-def test_a_gap_in_the_time_column_is_never_a_pause(after, tmp_path):
+def test_a_gap_in_the_time_column_is_never_a_pause(tmp_path):
     signal = Patient().sinus(40).millivolts(250)
     rows = np.column_stack([np.arange(len(signal)) / 250, signal])
     np.savetxt(tmp_path / "a.csv", np.delete(rows, np.s_[5000:6500], axis=0), "%.3f", ",")
     holter(tmp_path / "a.csv", tmp_path)
     quality = [(mark.time, mark.note) for mark in read_marks(tmp_path / "a", "hol") if mark.symbol == "~"]
-    assert quality == [(pytest.approx(5000, abs=30), "gap"), *after]
+    assert quality == [(pytest.approx(5000, abs=30), "gap"), (pytest.approx(6500, abs=30), "good")]
     episodes = (tmp_path / "episodes.csv").read_text().lower()
     assert not any(word in episodes for word in ("pause", "missed", "asystole"))
 
@@ -96,6 +86,34 @@ def test_a_recorders_study_is_left_as_it_is(file, tmp_path):
     assert "another study" in holter(file, study, "--method", "slope").stderr
     (study / "my ecg.v2.hol").unlink()
     assert contents(study) == before
+
+
+def test_analysing_a_reviewed_file_again_keeps_the_edits_in_every_output(file, tmp_path):
+    out = tmp_path / "out"
+    holter(file, out, "--method", "slope")
+    assert CliRunner().invoke(main, ["review", str(out), "-e", "relabel 0s-10s Q"]).exit_code == 0
+    before = contents(out)
+    assert "kept with its edits" in holter(file, out, "--method", "slope").stderr
+    assert "choose another folder" in holter(file, out, "--method", "anomaly", "--annotations-only").stderr
+    assert contents(out) == before
+
+
+def test_the_draft_of_a_run_that_was_killed_is_cleared_and_that_of_a_live_one_is_not(file, tmp_path):
+    with draft_folder(tmp_path, ".analyze-") as live:
+        (tmp_path / ".analyze-k1lled_x/records").mkdir(parents=True)
+        holter(file, tmp_path, "--method", "slope")
+        assert [path for path in tmp_path.glob(".analyze-*") if path.is_dir()] == [live]
+    assert not list(tmp_path.glob(".*"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs file names that are not Unicode")
+def test_a_file_name_in_latin_1_works(file, tmp_path):
+    file = file.rename(file.with_name(os.fsdecode(b"m\xfcller.txt")))
+    out = tmp_path / os.fsdecode(b"\xe9tude")
+    assert holter(file, out, "--method", "slope").exit_code == 0
+    assert (out / f"{file.stem}.hol").exists() and load_study(out).patient_id == "müller"
+    for command in (["report", "--pdf"], ["export"], ["review", "--list"]):
+        assert CliRunner().invoke(main, [*command, str(out)], catch_exceptions=False).exit_code == 0
 
 
 def test_bad_input_gets_one_line_and_writes_nothing(tmp_path):

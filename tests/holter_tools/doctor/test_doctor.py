@@ -50,6 +50,18 @@ def test_a_sound_recorder_passes_and_its_rate_is_measured(doctor, sampling):
     assert float(said.partition("Sample rate: ")[2].split()[0]) == pytest.approx(360, abs=1.5)
 
 
+def test_a_radio_is_tried_and_turned_off_again_and_its_key_is_not_saved(doctor, tmp_path):
+    bench = Bench(signal(beats=1), wifi=True)
+    failed, said = doctor(bench, "--save", tmp_path / "doctor.json")
+    network = bench.circuit.radio.network
+    ((name, key, _),) = network.broadcasts
+    assert failed == [] and "started with WPA2" in said and "Battery with Wi-Fi" in said and not network.is_powered
+    assert not any(secret in said + (tmp_path / "doctor.json").read_text() for secret in (name, key))
+    network.is_broken = True
+    failed, said = doctor(bench)
+    assert failed == ["Wi-Fi"] and "the radio does not answer" in said
+
+
 def test_with_nobody_attached_it_passes_and_says_how_to_check_the_signal(doctor):
     failed, said = doctor(Bench(signal(level_mv=LEAD_OFF_MV)))
     assert failed == [] and "join the electrodes' snaps" in said and "Noise:" not in said

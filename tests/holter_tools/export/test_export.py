@@ -23,6 +23,7 @@ from holter_tools.export import export_study
 from holter_tools.recordings import open_recording
 from holter_tools.review import Review
 from holter_tools.study import load_study
+from tests.support import eventful
 from tests.support.studies import NO_FEATURES, RATE, STUDY_ID, Wearer, waveform
 
 PATIENT = "=Zoë 王\n<b>" + "x" * 90
@@ -208,3 +209,14 @@ def test_the_command_names_the_cause_when_there_is_no_study(tmp_path):
     assert (result.exit_code, len(result.output.splitlines())) == (1, 1)
     assert "holds no study" in result.output
     assert not (tmp_path / "export").exists()
+
+
+def test_a_full_disk_is_named_in_one_line(tmp_path, monkeypatch):
+    def fail(*arguments):
+        raise OSError("650070 requested and 0 written")  # as NumPy puts it
+
+    monkeypatch.setattr("edfio.Edf.write", fail)
+    folder = eventful.copy(tmp_path)
+    result = CliRunner().invoke(main, ["export", str(folder), "--format", "edf"])
+    assert result.stderr.endswith(f"Error: {folder / 'export/edf'}: it could not be written; is the disk full?\n")
+    assert not list((folder / "export/edf").iterdir())

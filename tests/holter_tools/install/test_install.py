@@ -12,15 +12,19 @@ from click.testing import CliRunner
 
 from boards.hardware import Hardware
 from holter import methods
+from holter.wifi import credentials
 from holter_tools.cli import main
 from holter_tools.errors import HolterError
 from holter_tools.install import package, sources
+from holter_tools.install.build import Recipe
 from holter_tools.install.installer import choose
+from holter_tools.install.linker import Linked
 from holter_tools.install.previous import Previous
 from holter_tools.install.repl import BoardError, Repl
 from holter_tools.install.sources import BoardFile
 from holter_tools.install.target import Target
 from holter_tools.install.transfer import SET_ASIDE, Transfer
+from holter_tools.install.wifi import Network
 from tests.support.boards import IMAGES
 from tests.support.micropython import INTERPRETER, ROOT
 
@@ -132,6 +136,22 @@ def test_package_json_lists_the_firmware_as_it_is_now():
     assert listed == json.loads(package.source_manifest()), "python -m holter_tools.install.package > package.json"
 
 
+def test_each_board_with_wifi_gets_a_key_of_its_own_which_is_shown(tmp_path, monkeypatch):
+    monkeypatch.setattr(Recipe, "linked", Linked({}, {}))  # tests/boards runs the linked firmware
+    result = CliRunner().invoke(main, ["flash", "--board", "pico2_w", "--wifi", "--package", str(tmp_path)])
+    network = Network(*credentials.unpack((tmp_path / credentials.FILE).read_bytes()))
+    assert network.name in result.output and network.key in result.output
+    assert network.as_qr_text() == f"WIFI:T:WPA;S:{network.name};P:{network.key};;" and "█ ▄▄▄▄▄ █" in result.output
+    holders = [path for path in tmp_path.rglob("*.*") if network.key.encode() in path.read_bytes()]
+    assert holders == [tmp_path / credentials.FILE] and len({Network.new().key for _ in range(50)}) == 50
+
+
+def test_without_wifi_none_of_it_is_installed_and_a_board_with_no_radio_is_refused_it():
+    assert not any("wifi" in name for name in sources.firmware_modules([BoardFile.find("pico_w")], [methods.DEFAULT]))
+    with pytest.raises(HolterError, match="has no radio"):
+        choose(BoardFile.find("pico"), {}, [], False, network=Network.new())
+
+
 def test_a_package_is_never_written_over_other_files(tmp_path):
     (tmp_path / "package.json").write_text("mine")
     result = CliRunner().invoke(main, ["flash", "--board", "pico", "--package", str(tmp_path)])
@@ -193,6 +213,14 @@ def test_an_upgrade_copies_what_changed_and_removes_only_its_own_leftovers(repl)
     assert copied_bytes(repl, FIRMWARE | {"/lib/driver/part.mpy": b"PART"}) == 0
 
 
+def test_a_boards_key_is_found_again_and_goes_with_its_wifi(repl):
+    network = Network.new()
+    copied_bytes(repl, FIRMWARE | network.files())
+    assert Network.on(repl, Transfer(repl).sizes) == network
+    copied_bytes(repl, FIRMWARE)
+    assert not network.files().keys() & Transfer(repl).sizes.keys()
+
+
 def test_an_interrupted_upgrade_leaves_no_main_and_the_next_one_completes(repl):
     copied_bytes(repl, FIRMWARE)
     newer = FIRMWARE | {"/lib/holter_core.mpy": b"newer", "/lib/holter_more.mpy": b"more"}
@@ -230,7 +258,7 @@ def test_a_pico_from_the_first_release_reads_its_battery_as_before_and_its_owner
     assert Previous.on(repl) is None
     previous = previous_on(repl, '{"version": 1, "board": "pico", "adc": "onchip", "gain": 1100}')
     pico = previous.board_file()
-    assert "--battery-drop 300" in previous.advice(pico, drop_is_given=False)
+    assert "--battery-drop 200" in previous.advice(pico, drop_is_given=False)
     assert not previous.advice(pico, drop_is_given=True)
     assert choose(pico, {"battery_drop_mv": 300}, [], False, previous.fitted).fitted.battery_drop_mv == 300
 

@@ -2,10 +2,13 @@ import json
 
 import pytest
 from click.testing import CliRunner
+from rich.console import Console
 
 from holter.patient import questions
 from holter_tools.cli import main
 from holter_tools.link import ports
+from holter_tools.link.client import Glimpse
+from holter_tools.link.live_view import LiveView
 from holter_tools.simulator.bench import Bench
 from holter_tools.simulator.patient import Patient
 from holter_tools.study import load_study
@@ -111,6 +114,17 @@ def test_live_shows_the_trace_labels_rate_and_lead_state_without_a_study(baud, m
     assert all(min(abs(column - peak) for peak in peaks) <= 1 for column, cell in enumerate(labels) if cell == "N")
     bench.run(6)
     assert "lead off" in CliRunner().invoke(main, ["live", "--seconds", "1"]).output
+
+
+def test_live_gives_no_rate_once_the_recorder_has_gone_quiet():
+    view = LiveView()
+    view.add(Glimpse(0, 1, (2048,) * 90, (), 360, 72, "good", False))
+    console = Console(record=True)
+    console.print(view.snapshot())
+    assert "72 bpm" in console.export_text()
+    view.heard_s -= 3
+    console.print(view.snapshot())
+    assert console.export_text().startswith("-- bpm   no word from the recorder")
 
 
 @pytest.mark.xfail(strict=True, raises=AssertionError, reason="a label waits for the beats after it")

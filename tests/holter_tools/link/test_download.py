@@ -5,6 +5,7 @@ from holter_tools.errors import HolterError
 from holter_tools.link.client import Client
 from holter_tools.link.download import download
 from holter_tools.link.wire import LinkError
+from holter_tools.report import write_outputs
 from holter_tools.study import load_study
 from tests.support.lines import NOON, Cable, files_in, files_on, recording_bench
 
@@ -77,6 +78,35 @@ def test_a_file_with_a_false_tail_is_set_aside_and_fetched_afresh(ended, tmp_pat
     strips.write_bytes(torn)
     (aside,) = fetch(Cable(ended), tmp_path).set_aside
     assert (files_in(tmp_path), aside.read_bytes()) == (files_on(ended), torn)
+
+
+def test_a_damaged_copy_is_mended_before_the_recorder_counts_it_as_downloaded(ended, tmp_path, monkeypatch):
+    def fail(*arguments):
+        raise LinkError("the cable is out")
+
+    fetch(Cable(ended), tmp_path)
+    beats = next((tmp_path / "records").glob("beats-*"))
+    damaged = bytearray(beats.read_bytes())
+    damaged[60] ^= 1
+    beats.write_bytes(damaged)
+    with monkeypatch.context() as patch, pytest.raises(LinkError):
+        patch.setattr("holter_tools.link.download._Copier._extend", fail)
+        fetch(Cable(ended), tmp_path)
+    assert not ended.client.status()["downloaded"] and load_study(tmp_path).is_partial
+    fetch(Cable(ended), tmp_path)
+    assert files_in(tmp_path) == files_on(ended) and ended.client.status()["downloaded"]
+    assert [path.read_bytes() for path in (tmp_path / "set-aside").iterdir()] == [damaged]
+
+
+def test_the_report_of_half_a_download_says_so_and_blames_no_memory(ended, tmp_path):
+    cable = Cable(ended)
+    cable.pull_after = sum(map(len, files_on(ended).values()))
+    with pytest.raises(LinkError):
+        download(Client(cable, patience_s=3), tmp_path, show_progress=False)
+    notices = " ".join(write_outputs(tmp_path, html=False)["notices"])
+    assert "download is not complete" in notices and "dropped" not in notices
+    fetch(Cable(ended), tmp_path)
+    assert "not complete" not in " ".join(write_outputs(tmp_path, html=False)["notices"])
 
 
 def test_a_name_that_would_leave_the_folder_is_refused(ended, tmp_path, monkeypatch):

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
 import pytest
@@ -26,10 +27,10 @@ COMPARED_S = 24
 
 @contextmanager
 def served(script):
-    command = [HOLTER, "simulate", "--patient", script, "--serve", "--speed", "2"]
+    command = [HOLTER, "simulate", "--patient", script, "--serve", "--wifi", "--speed", "2"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
-            yield dict(process.stdout.readline().strip().split(": ") for _ in range(2))
+            yield dict(process.stdout.readline().strip().split(": ") for _ in range(4))
         finally:
             process.terminate()
 
@@ -60,6 +61,8 @@ def test_mpremote_works_during_a_study_and_changes_no_beat(tmp_path):
         assert mpremote("resume", "eval", "x * 7").strip() == "42"
         assert SCRIPT in mpremote("cp", script, ":note.txt", "+", "cat", "note.txt")
         study = json.loads(run(HOLTER, "status", "--json", "--port", ports["console"], "--baud", "115200"))["study"]
+        with connect(ports["wifi"]) as client, build_opener(ProxyHandler({})).open(ports["page"]) as page:
+            assert client.status()["study"] == study and b"<canvas" in page.read()
         with connect(ports["uart"], 115200, patience_s=300) as client:
             next(glimpse for glimpse in client.live() if glimpse.time > (COMPARED_S + 6) * 360)
             assert download(client, fetched, show_progress=False).study == study

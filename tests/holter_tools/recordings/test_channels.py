@@ -80,11 +80,11 @@ def test_a_long_list_and_its_times_are_read_in_pieces_with_their_missing_values(
     np.testing.assert_array_equal(whole(recording), values)
 
 
-def test_an_ishne_length_may_count_all_the_leads_but_a_truncated_file_is_refused(tmp_path, microvolts):
+def test_an_ishne_length_may_count_all_the_leads_and_a_truncated_file_is_read_with_a_warning(tmp_path, microvolts):
     path = write(tmp_path, "three_leads.ecg", microvolts, 250)
     data = path.read_bytes()
     path.write_bytes(data[:14] + struct.pack("<i", 3 * len(microvolts)) + data[18:])
     assert (open_recording(path).length, "checksum" in open_recording(path).warnings[0]) == (len(microvolts), True)
     path.write_bytes(data[:-600])
-    with pytest.raises(HolterError, match="holds 4,900 of its 5,000 samples"):
-        open_recording(path)
+    recording = open_recording(path)
+    assert (recording.length, "holds 4,900 of its 5,000 samples" in recording.warnings[0]) == (4900, True)

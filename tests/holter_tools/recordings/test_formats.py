@@ -10,6 +10,7 @@ import wfdb
 
 from holter_tools.errors import HolterError
 from holter_tools.recordings import edf_file, open_recording, wfdb_file, wfdb_plain
+from holter_tools.recordings.wfdb_header import Header
 
 
 def whole(recording):
@@ -67,7 +68,9 @@ def test_a_plain_record_is_read_exactly_as_the_wfdb_package_reads_it(tmp_path, s
     options = {name: [value] * signals for name, value in each.items()}
     wfdb.wrsamp("rec", 250, sig_name=list("abc")[:signals], d_signal=levels, write_dir=str(tmp_path), **options)
     for channel in range(signals):
-        plain, full = (read(tmp_path / "rec", channel) for read in (wfdb_plain.open_plain_wfdb, wfdb_file.open_wfdb))
+        header, scratch = Header.of(tmp_path / "rec"), tmp_path / str(channel)
+        scratch.mkdir()
+        plain, full = wfdb_plain.open_plain_wfdb(header, channel), wfdb_file.open_wfdb(header, channel, scratch)
         np.testing.assert_array_equal(whole(plain), whole(full))
         assert vars(plain) | {"pieces": None} == vars(full) | {"pieces": None}
 

@@ -46,7 +46,10 @@ def test_a_signal_gives_the_same_beats_in_any_layout(tmp_path, case):
     np.testing.assert_allclose(times, true_times, atol=2 if is_calibrated else 4)
     values = np.concatenate(list(recording.pieces()))
     assert len(values) == recording.length
-    assert recording.began in (None, BEGAN)
+    if recording.began and recording.began.tzinfo:  # from Unix stamps
+        assert min(abs(recording.began.timestamp() - first_s) for first_s in (1_740_000_000, 1_740_823_200)) < 1
+    else:
+        assert recording.began in (None, BEGAN)
     if is_calibrated:
         assert recording.rate == pytest.approx(rate, rel=1e-4)
         np.testing.assert_allclose(values - values[0], (signal - signal[0])[: len(values)] / 1000, atol=0.001)

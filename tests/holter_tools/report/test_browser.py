@@ -157,7 +157,7 @@ def test_the_first_page_and_the_diary_both_show_the_run_that_was_felt(page):
 
 
 def test_every_plot_loads_and_every_link_has_a_target(page):
-    assert page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True] * 3
+    assert page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True] * 4
     assert (
         page.evaluate("[...document.links].filter((link) => !document.getElementById(link.hash.slice(1))).length") == 0
     )

@@ -1,3 +1,4 @@
+import json
 import re
 from dataclasses import replace
 
@@ -7,11 +8,12 @@ from click.testing import CliRunner
 from holter.beats.records import GOOD, NOISE, Quality
 from holter.board import Files
 from holter.patient.diary import INTERVIEW, SYMPTOM, Entry
+from holter.rhythm.events import SLOWEST_RATE, Event
 from holter_tools.cli import main
 from holter_tools.report import describe, first_page_html, write_outputs, write_study
 from holter_tools.report.content import Content
 from holter_tools.report.first_page import FirstPage
-from holter_tools.report.words import pin_words
+from holter_tools.report.words import pin_words, printing_doubt
 from holter_tools.review import Review, reviewed
 from holter_tools.simulator.patient import Patient
 from holter_tools.study import Pin, load_study, open_study
@@ -38,11 +40,16 @@ def test_each_finding_has_its_count_longest_and_fastest(folder, tmp_path):
         "svt": 0,
         "pause": 1,
         "af_interval": 0,
-        "pacing": 0,
+        "slow_rate": 0,
+        "fast_rate": 0,
+        **dict.fromkeys(("av_block_3", "av_block_2", "flutter", "pacing")),
     }
     longest, fastest = (summary["findings"]["vt"][which] for which in ("longest", "fastest"))
     assert [(run["beats"], run["bpm"]) for run in (longest, fastest)] == [(10, 150), (4, 200)]
-    assert summary["paragraph"].startswith("The analysis found 2 runs of ventricular tachycardia (the longest 10 beats")
+    assert "The analysis found 2 runs of ventricular tachycardia (the longest 10 beats" in summary["paragraph"]
+    assert "leaves out short runs" in summary["paragraph"]
+    assert "Show the ventricular tachycardia and the atrial fibrillation to a doctor promptly" in summary["paragraph"]
+    assert re.search(r"mean \d+ bpm, \d+ to \d+ over 15 s", " ".join(summary["first_page"]))
     assert "1 symptom, with ventricular tachycardia" in summary["paragraph"]
 
 
@@ -56,31 +63,35 @@ def test_alarm_states_are_in_the_log_and_not_on_the_first_page(folder):
 def test_a_healthy_wearer_is_told_so_and_shown_the_usual_rhythm(tmp_path):
     patient = Patient(rate=90).sinus(200).beats("V").sinus(100).pause(1.2).sinus(100)
     summary = summary_of(tmp_path, patient)
-    assert (summary["pauses"], set(counts(summary).values())) == (1, {0})
+    assert (summary["pauses"], set(counts(summary).values())) == (1, {0, None})
     assert re.fullmatch(
-        "No fibrillation, abnormal run or pause was found.*rare; most healthy people have some.", summary["paragraph"]
+        r"The predominant rhythm is not known; the rate averaged 90 bpm. No fibrillation, abnormal run or pause was "
+        "found.*rare; most healthy people have some. See a doctor at once for fainting.*rules nothing out.",
+        summary["paragraph"],
     )
     assert FirstPage(Content(open_study(tmp_path))).exhibits()[0].title == "Sample of the rhythm"
 
 
-def test_an_asystole_is_not_also_a_pause_and_the_longest_is_featured(tmp_path):
+def test_pauses_have_one_count_and_one_longest_which_is_featured(tmp_path):
     record(tmp_path, Patient().sinus(20).pause(4.5).sinus(20).pause(6).sinus(20).pause(2.1).sinus(20))
     printed = CliRunner().invoke(main, ["report", str(tmp_path)]).output
-    assert re.search(r"Asystole: 2 episodes .*longest 6.00 s.*\n  Pause: 1 pause; longest 2.10 s", printed)
-    assert FirstPage(Content(open_study(tmp_path))).exhibits()[0][:2] == ("Longest asystole", "6.00 s")
+    assert "Pause: 3 pauses (2 over 3 s); longest 6.00 s, asystole" in printed
+    summary = write_outputs(tmp_path, html=False)
+    assert (counts(summary)["asystole"], counts(summary)["pause"], summary["all_pauses"]["count"]) == (2, 1, 3)
+    assert FirstPage(Content(open_study(tmp_path))).exhibits()[0][:2] == ("Longest pause", "6.00 s, asystole")
 
 
 def test_a_long_interval_during_af_is_named_so_and_the_pause_that_ends_af_is_a_pause(tmp_path):
     review = Review(record(tmp_path, Patient(rate=40).sinus(20).pause(3).sinus(20).pause(2.1).sinus(20)))
     review.apply([f"mark af {10 * RATE}-{review.study.findings[-1].start}"])
     summary = write_outputs(tmp_path)
-    assert "1 pause (2.10 s) and 1 long interval during AF (3.00 s)" in summary["paragraph"]
+    assert "2 pauses (the longest 3.00 s, during AF; none over 3 s)" in summary["paragraph"]
     assert (counts(summary)["pause"], counts(summary)["af_interval"]) == (1, 1)
     log = re.search(r'<section id="log".*?</section>', (tmp_path / "report.html").read_text("utf-8"), re.S)[0]
     assert "Long interval during AF<td>3.00 s" in log
     assert "3.00 s, a long interval during AF" in (tmp_path / "episodes.csv").read_text()
     review.apply(["reject " + next(finding.target for finding in review.study.findings if finding.in_af)])
-    assert "Rejected in review: long interval during AF" in write_outputs(tmp_path, html=False)["first_page"]
+    assert "Pause: 1 pause (1 more rejected)" in " ".join(write_outputs(tmp_path, html=False)["first_page"])
 
 
 def test_pauses_are_ruled_out_only_outside_af(tmp_path):
@@ -93,7 +104,9 @@ def test_ectopic_beats_in_noise_are_said_to_be_there(tmp_path):
     noise = [Quality(15 * RATE, NOISE), Quality(30 * RATE, GOOD)]
     Recording(tmp_path).play(patient.samples(RATE), [*true_records(patient), *noise]).stop()
     line = write_outputs(tmp_path, html=False)["first_page"][-2]
-    assert re.fullmatch(r"Ventricular ectopy: 6 \(.* of beats, 5 in noise\); singles 1", line)
+    assert re.fullmatch(
+        r"Ventricular ectopy: 6 \(.* of beats, 5 in noise\); singles 1; in runs 0, and 5 more .*noise", line
+    )
 
 
 def test_a_short_strip_gets_no_verdict_on_atrial_fibrillation(tmp_path):
@@ -112,7 +125,7 @@ def test_without_signal_nothing_is_ruled_out(tmp_path):
 
 def test_an_all_clear_begins_with_how_little_it_covers(tmp_path):
     summary = summary_of(tmp_path, Patient().sinus(30).lead_off(90))
-    assert re.match(r"Only 3\d s of 2 min.* could be analysed.*No fibrillation", summary["paragraph"])
+    assert re.search(r"Only 3\d s of 2 min.* could be analysed.*No fibrillation", summary["paragraph"])
 
 
 def test_a_slow_run_that_sped_up_is_one_finding_even_when_its_beats_are_gone(tmp_path):
@@ -191,3 +204,69 @@ def test_the_longest_run_is_still_named_when_its_beats_and_the_log_are_gone(fold
 )
 def test_a_pin_is_put_into_words(pin, words):
     assert pin_words(pin, RATE) == words
+
+
+@pytest.mark.parametrize(("bpm", "found"), [(35, ["slow_rate"]), (42, []), (180, []), (220, ["fast_rate"])])
+def test_a_sustained_extreme_rate_is_a_finding_but_a_sleepers_or_a_runners_is_not(tmp_path, bpm, found):
+    review = Review(record(tmp_path, Patient(rate=bpm).sinus(70), mount_card=lambda: Files(str(tmp_path))))
+    summary = write_study(review.study, tmp_path, html=False)
+    assert [key for key, count in counts(summary).items() if count] == found
+    for key in found:
+        longest = summary["findings"][key]["longest"]
+        assert (longest["bpm"], longest["s"]) == (pytest.approx(bpm, abs=2), pytest.approx(68, abs=4))
+        assert FirstPage(Content(review.study)).exhibits()[0].title == f"Very {key[:4]} rate"
+        review.apply(["reject " + review.study.findings[0].target])
+        assert counts(write_study(review.study, tmp_path, html=False))[key] == 0
+
+
+def test_ectopic_beats_add_up_also_in_runs_too_slow_for_svt(tmp_path):
+    summary = summary_of(tmp_path, Patient(rate=50).sinus(20).beats("SNNNSSNNN").svt(6, 80).sinus(20))
+    assert re.fullmatch(r"Supraventricular ectopy: 9 .*singles 1; couplets 1; in runs 6", summary["first_page"][-1])
+
+
+def test_particulars_and_a_symptoms_words_are_kept_and_stay_text(tmp_path):
+    def report(*options):
+        return CliRunner().invoke(main, ["report", str(tmp_path), *options], catch_exceptions=False).output
+
+    assert "No answer" not in str(summary_of(tmp_path, Patient().sinus(30), [Entry(SYMPTOM, 20 * RATE)]))
+    assert "No answer" not in (tmp_path / "episodes.csv").read_text()
+    assert "there is no symptom 2" in report("--age", "9", "--symptom", "2", "x")
+    assert "felt Dizzy (added later)" in report("--age", "54", "--reason", "<b>Faints", "--symptom", "1", "Dizzy")
+    assert "&lt;b&gt;Faints" in (tmp_path / "report.html").read_text("utf-8")
+    assert write_outputs(tmp_path, html=False)["wearer"] == {
+        "age": "54",
+        "sex": None,
+        "reason": "<b>Faints",
+        "medication": None,
+    }
+    stored = (tmp_path / "wearer.json").read_text()
+    assert json.loads(stored) == {
+        "version": 1,
+        "study": "0badc0de",
+        "age": "54",
+        "sex": "",
+        "reason": "<b>Faints",
+        "medication": "",
+        "symptoms": {"7200": "Dizzy"},
+    }
+    (tmp_path / "wearer.json").write_text(stored[:-9])
+    assert "wearer.json could not be read" in " ".join(write_outputs(tmp_path, html=False)["notices"])
+    assert "move it away" in report("--age", "55")
+
+
+def test_a_symptom_leads_to_the_rhythm_that_it_came_with(folder):
+    (line,) = FirstPage(Content(open_study(folder))).symptoms.lines
+    assert line.cells[0].time == pytest.approx(eventful.time_of("vt"), abs=RATE)
+
+
+def test_a_strip_whose_rate_is_not_its_captions_says_so(tmp_path):
+    study = load_study(record(tmp_path, Patient(rate=64).sinus(40), mount_card=lambda: Files(str(tmp_path))))
+    strips = Content(reviewed(study)).strips
+    slow, usual = (strips.provide(Event(SLOWEST_RATE, 20 * RATE, 5 * RATE, 20 * RATE, bpm)) for bpm in (53, 64))
+    assert re.fullmatch(r"53 bpm \(6\d bpm over this strip\)", slow.detail)
+    assert usual.detail == "64 bpm"
+
+
+@pytest.mark.parametrize(("name", "is_doubted"), [("Zoë Ω", False), ("李明", True), ("דוד", True)])
+def test_letters_that_the_pdf_may_spoil_are_warned_of(name, is_doubted):
+    assert bool(printing_doubt(name)) == is_doubted

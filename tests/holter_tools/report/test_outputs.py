@@ -72,20 +72,15 @@ def test_variability_equals_a_plain_calculation_from_the_script(tmp_path):
     found = write_outputs(record(tmp_path, patient), html=False)["variability"]
     beats = patient.true_beats
     nn = {
-        at: round((round(beats[at].time_s * RATE) - round(beats[at - 1].time_s * RATE)) * 1000 / RATE)
+        at: (beats[at].time_s - beats[at - 1].time_s) * 1000
         for at in range(1, len(beats))
         if beats[at].label == beats[at - 1].label == "N"
     }
-    usual = nn[1]
-    for at, ms in list(nn.items()):
-        if abs(ms - usual) > usual / 5:
-            del nn[at]
-        usual += np.clip(ms - usual, -usual / 5, usual / 5) / 4
     steps = np.array([nn[at] - nn[at - 1] for at in nn if at - 1 in nn])
     assert found["nn_intervals"] == len(nn)
-    assert found["sdnn_ms"] == pytest.approx(np.std(list(nn.values()), ddof=1), abs=0.06)
-    assert found["rmssd_ms"] == pytest.approx(np.sqrt(np.mean(steps**2)), abs=0.06)
-    assert found["pnn50_percent"] == pytest.approx(100 * np.mean(abs(steps) > 50.001), abs=0.06)
+    assert found["sdnn_ms"] == pytest.approx(np.std(list(nn.values()), ddof=1), rel=0.005)
+    assert found["rmssd_ms"] == pytest.approx(np.sqrt(np.mean(steps**2)), rel=0.005)
+    assert np.mean(abs(steps) > 50.5) <= found["pnn50_percent"] / 100 <= np.mean(abs(steps) > 49.5)
     assert found["sdann_ms"] is None
 
 

@@ -1,16 +1,20 @@
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from holter.board import Files
 from holter.rhythm import events as kinds
 from holter.samples import GAP, LEAD_OFF, ZERO
 from holter_tools.report import paper, strips
 from holter_tools.report.chart_data import EARLY, LATE, timing
 from holter_tools.report.content import Content
 from holter_tools.review import reviewed
-from holter_tools.study import Beats, Signal, Study, load_study
+from holter_tools.simulator.patient import Patient
+from holter_tools.study import Beats, Edit, Signal, Study, count, load_study, resolve
 from tests.support import eventful
+from tests.support.labelled import RATE, record
 
 
 @pytest.fixture(scope="module")
@@ -75,3 +79,23 @@ def test_beats_are_early_or_late_until_the_time_of_three_has_passed_with_none_on
     intervals = [300] * 5 + [230, 370] + [300, 245] + [200] * 7
     flags = timing(Beats.of(np.cumsum([0, *intervals]))).tolist()
     assert flags == [0] * 6 + [EARLY, LATE, 0, 0] + [EARLY] * 5 + [0, 0]
+
+
+def test_a_findings_strip_is_cut_at_its_true_onset_and_the_gravest_are_drawn_first(tmp_path, monkeypatch):
+    patient = Patient().sinus(20).af(70).sinus(20)
+    study = load_study(record(tmp_path, patient, mount_card=lambda: Files(str(tmp_path))))
+    (known_late,) = (strip for strip in study.episodes if strip.kind == kinds.AF)
+    late = replace(known_late, start=40 * RATE, stop=60 * RATE)
+    marks = [f"mark {kind} {at}s-{at + 1}s" for kind in ("av_block_3", "pacing") for at in range(94, 108, 2)]
+    shown = Content(count(resolve(replace(study, episodes=(late,)), map(Edit.parse, marks)))).strips
+    (af,) = shown.of(kinds.AF)
+    assert af.episode.start < af.event.start < 30 * RATE
+    monkeypatch.setattr(strips, "MOST_STRIPS", 13)
+    drawn = Counter(strip.title for strip in shown.choose([]))
+    assert drawn == {
+        "Complete heart block": 7,
+        "Atrial fibrillation": 1,
+        "Pacing": 3,
+        "Fastest rate": 1,
+        "Slowest rate": 1,
+    }

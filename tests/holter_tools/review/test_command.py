@@ -126,11 +126,12 @@ def test_version_1_of_the_file_is_read(folder):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ('{"version": 3}', "needs a newer MicroHolter"),
+        ('{"version": 4}', "needs a newer MicroHolter"),
         ('{"version": 1, "study": "12345678"}', "belongs to study 12345678"),
         ('{"version": 1, "study": "0badc0de", "edits": ["erase F1"], "undone": []}', "is not an edit"),
         ('{"version": 1, "study": "0badc0de", "edits": [7]}', "must hold"),
         ("[]", "must hold"),
+        pytest.param("[" * 100_000, "must hold", id="nested"),
         ('{"version": 1,', "line 1"),
     ],
 )

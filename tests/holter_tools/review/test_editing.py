@@ -15,7 +15,7 @@ from holter_tools.review import Review
 from holter_tools.simulator.patient import Patient
 from holter_tools.study import Edit, Pin, count, firmware_count, load_study, resolve
 from holter_tools.study.edits import FORMS
-from tests.support import eventful
+from tests.support import eventful, labelled
 from tests.support.labelled import RATE, Recording, record, true_records
 from tests.support.studies import Wearer
 
@@ -125,8 +125,8 @@ def test_any_text_survives(text, head):
         ("reject vt 100-2000", "no vt at"),
         ("accept pause 100-2000", "no pause at"),
         ("reject af 100-2000", "no af at"),
-        ("reject flutter 1-2", "does not have the form"),
-        ("mark af F1", "mark af|vf|pacing STRETCH"),
+        ("reject wobble 1-2", "does not have the form"),
+        ("mark af F1", "|pacing STRETCH"),
         ("noise 20-10", "ends before"),
         ("noise 1h-2h", "past the end"),
         ("insert B{beat} N", "already"),
@@ -162,11 +162,65 @@ def test_writers_at_once_lose_no_edit(review):
     assert len(review.resolved.review.pins) == 15
 
 
-def test_a_writer_that_died_holding_the_lock_stops_nobody(review):
-    script = "import os, sys, filelock; lock = filelock.SoftFileLock(sys.argv[1]); lock.acquire(); os._exit(0)"
-    subprocess.run([sys.executable, "-c", script, review.folder / ".review.lock"], check=True)
-    assert (review.folder / ".review.lock").exists()
+@pytest.mark.parametrize(
+    "script",
+    ["pass", "lock = locked(path, 1); lock.__enter__()", "lock = filelock.SoftFileLock(path); lock.acquire()"],
+    ids=["an empty file", "this release", "an older one"],
+)
+def test_a_writer_that_died_holding_the_lock_stops_nobody(review, script):
+    start = "import os, sys, filelock, pathlib; from holter_tools.files import locked; path = pathlib.Path(sys.argv[1])"
+    lock = review.folder / ".review.lock"
+    subprocess.run([sys.executable, "-c", f"{start}; {script}; path.touch(); os._exit(0)", lock], check=True)
+    assert lock.exists()
     assert review.apply(["confirm F2"]) == ["confirm F2: 17 beats"]
+    assert not lock.exists()
+
+
+def test_an_edit_is_not_saved_on_a_study_that_has_taken_the_place_of_its_own(review, monkeypatch):
+    shutil.rmtree(review.folder / "records")
+    monkeypatch.setattr(labelled, "STUDY_ID", "12345678")
+    record(review.folder, Patient().sinus(10))
+    with pytest.raises(HolterError, match="another study"):
+        review.apply(["relabel F1 V"])
+    assert not (review.folder / "review.json").exists()
+
+
+def test_any_one_edit_can_be_withdrawn_and_the_later_ones_stay(review):
+    review.apply(["relabel F3 F"])
+    expected = counts(review.study)
+    review.undo()
+    review.apply(["noise 10s-20s"])
+    review.apply(["relabel F3 F"])
+    review.apply(["withdraw: noise 10s-20s"])
+    assert counts(review.study) == expected
+    for edit in ("withdraw: noise 10s-20s", "withdraw: withdraw: noise 10s-20s", "withdraw:"):
+        with pytest.raises(HolterError, match="withdraw"):
+            review.apply([edit])
+    review.undo()
+    assert review.study.totals.sum("noise_s") == 10
+
+
+def test_version_3_of_the_file_is_read_and_written_alike(review):
+    sample = Path(__file__).with_name("review-3.json")
+    shutil.copy(sample, review.folder / "review.json")
+    review.redo()
+    assert review.resolved.review.edits == ()
+    review.undo()
+    assert list(map(str, review.resolved.review.edits)) == ["relabel F3 F"]
+    assert (review.folder / "review.json").read_text() == sample.read_text()
+
+
+def test_a_rejection_outlasts_its_familys_label_and_no_finding_is_listed_twice(review):
+    def verdicts(kind):
+        return [each.verdict for each in review.study.findings if each.kind == kind]
+
+    run, af = finding(review, "vt"), finding(review, "af")
+    others = verdicts("vt")[1:]
+    review.apply([f"reject {run.target}", f"reject {af.target}"])
+    review.apply(["relabel F2 V", "merge F3 F2"])
+    assert (verdicts("vt"), verdicts("af")) == (["rejected", *others], ["rejected"])
+    review.apply([f"relabel {run.start}-{run.stop} V", f"mark {af.target}"])
+    assert (verdicts("vt"), verdicts("af")) == (["", *others], [""])
 
 
 def test_a_download_meanwhile_is_taken_up_and_loses_no_edit(tmp_path):

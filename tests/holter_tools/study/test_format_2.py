@@ -17,7 +17,7 @@ def test_a_study_in_format_2_reads_as_it_always_has():
     assert [finding[:5] for finding in open_study(SAMPLE).findings] == [("pacing", 700, 4320, 0, 75)]
 
 
-def test_a_study_in_format_1_is_counted_and_is_not_said_to_be_free_of_pacing():
+def test_a_study_that_only_the_board_read_is_not_said_to_be_free_of_pacing():
     study = open_study(SAMPLE.with_name("format_1"))
     assert (study.totals.beats, study.looked_for_pacing) == (len(study.beats), False)
-    assert open_study(SAMPLE).looked_for_pacing
+    assert not open_study(SAMPLE).looked_for_pacing

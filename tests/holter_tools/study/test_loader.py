@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from holter.storage.header import Header
 from holter.storage.store import Store
 from holter.summary.records import TenMinutes
 from holter_tools.errors import HolterError
+from holter_tools.report.words import Times
 from holter_tools.simulator.flash import Flash
 from holter_tools.study import Signal, load_study
 from tests.support.studies import RATE, Wearer, download, holds_true_samples
@@ -173,6 +175,35 @@ def test_a_clock_set_late_dates_its_whole_session_and_no_other(tmp_path):
     assert [span.state for span in study.quality] == [GOOD, GAP, GOOD, GAP, GOOD]
     assert study.logged == ((0, study.length),)
     assert np.count_nonzero(~study.beats.follows) == 3
+
+
+def test_time_between_two_cuts_is_placed_between_its_neighbours_and_marked(tmp_path):
+    wearer = Wearer.begin(tmp_path)
+    wearer.store.set_clock(NOON, 0)
+    for _ in range(3):
+        wearer.pass_time(60)
+        wearer.store.flush()
+        wearer = reboot(tmp_path)
+    wearer.store.set_clock(NOON + 3 * 60 + 900, 0)  # so it was off for a quarter of an hour in all
+    wearer.pass_time(10)
+    wearer.store.end()
+    clock = load_study(tmp_path).clock
+    for number, placed in enumerate(clock.approximations, 1):
+        began_s, earliest_s, latest_s = (wall.timestamp() - NOON - 60 * number for wall in placed[2:])
+        assert began_s == pytest.approx(300 * number, abs=3) and -3 < earliest_s <= 0 and 900 <= latest_s < 903
+        assert clock.wall_time(placed.start) is None and clock.likely_time(placed.start) == placed.began
+    times = Times(clock)
+    assert [times.minute(session.start + 5 * RATE) for session in clock.sessions] == [
+        "12:00",
+        "~12:06",
+        "~12:12",
+        "12:18",
+    ]
+    assert "between 15 Nov 12:00 and 15 Nov 12:16" in clock.statements()[1] and len(clock.bounds()) == 2
+
+    first, last = clock.anchors
+    contradicted = replace(clock, anchors=(first, last._replace(wall=first.wall)))
+    assert not contradicted.approximations and "0:02:04 to 0:03:06" in contradicted.statements()[1]
 
 
 def test_a_change_of_the_clock_moves_only_the_times_after_it(tmp_path):

@@ -48,3 +48,10 @@ def test_a_block_that_cannot_be_decoded_is_counted_though_no_strip_shows_it(tmp_
     summary = write_outputs(folder)
     assert summary["undecodable_blocks"] == 1
     assert "could not be decoded" in (folder / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", ["diary-000001.bin", "alarms-000001.bin"])
+def test_a_file_that_has_been_emptied_is_named(tmp_path, name):
+    folder = eventful.copy(tmp_path)
+    (folder / "records" / name).write_bytes(b"")
+    assert name in " ".join(write_outputs(folder, html=False)["notices"])

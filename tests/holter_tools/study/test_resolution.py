@@ -94,8 +94,8 @@ def test_variability_has_one_definition_and_passes_over_missed_and_false_beats(t
         result = counted(load_study(tmp_path / name))
         (hour,), whole = result.hours, result.variability
         assert hour.nn_intervals == whole["nn_intervals"]
-        for measure in ("rmssd_ms", "sdnn_ms", "pnn50_percent"):
-            assert getattr(hour, f"{measure}_x10") / 10 == pytest.approx(whole[measure], abs=0.1)
+        for measure in ("rmssd_ms", "sdnn_ms", "pnn50_percent"):  # an hour's are from whole samples
+            assert getattr(hour, f"{measure}_x10") / 10 == pytest.approx(whole[measure], abs=0.3)
         results.append(whole["rmssd_ms"])
     assert results[1] == pytest.approx(results[0], rel=0.1)
 

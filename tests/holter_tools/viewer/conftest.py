@@ -43,5 +43,6 @@ def page(window, address):
     settle(window)
     yield window
     problems = list(window.problems)
+    window.evaluate("localStorage.clear()")
     window.goto("about:blank")
     assert problems == []

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 from pypdf import PdfReader
 
@@ -14,6 +15,9 @@ from tests.support.labelled import RATE, Recording, true_records
 from tests.support.viewer import PHONE, drag, go_to, middle, open_page, point, settle, shown, stored_edits
 
 PX_PER_MV = 40
+OFF_THE_EDGE = """() => [...document.querySelectorAll(":is(header, .toolbar) :is(button, select, input)")]
+    .filter((tool) => tool.getBoundingClientRect().right > document.documentElement.clientWidth)
+    .map((tool) => tool.id || tool.textContent)"""
 
 
 def press(page, *keys):
@@ -35,20 +39,25 @@ def wait_for_strip(page, time):
 
 def edited(page, *keys):
     """Presses the keys, and waits for the edit that they make."""
-    with page.expect_response(re.compile("/(edits|undo|redo)$")) as sent:
-        press(page, *keys)
-    page.wait_for_selector(f"#totals[data-revision='{sent.value.json()['study']['revision']}']")
+    revision = int(page.get_attribute("#totals", "data-revision"))
+    press(page, *keys)
+    page.wait_for_selector(f"#totals[data-revision='{revision + 1}']")
     settle(page)
+
+
+def asked(page, words):
+    wait_for(page, "#question[open]", words)
 
 
 def pin(page, comment):
     press(page, "Shift+P")
+    asked(page, "Comment")
     page.keyboard.insert_text(comment)
     edited(page, "Enter")
 
 
 def figures(page):
-    return [float(figure) for figure in re.findall(r"[\d.]+", page.text_content("#subject"))]
+    return [float(figure) for figure in re.findall(r"[\d.]+", page.text_content("#subject > b:last-child"))]
 
 
 def pixels(page, canvas, test):
@@ -90,8 +99,10 @@ def test_a_false_run_is_rejected_a_pause_measured_and_the_signed_pdf_shows_it_al
     page.click("#sign")
     first_page = page.frame_locator("#first-page").locator("body")
     first_page.filter(has_text="Zoë <i>Tester</i>").wait_for()
+    wait_for(page, "#signing", "Signed by Zoë")
+    page.reload()
     with page.expect_download() as download:
-        page.click("#report-files a:text('report.pdf')")
+        page.click("#signatures a:text('report.pdf')")
     text = " ".join(" ".join(sheet.extract_text() for sheet in PdfReader(download.value.path()).pages).split())
     for words in ("Sinus arrest <b>asleep</b>", f"{ms:.0f} ms", "The other was normal beats.", "Zoë <i>Tester</i>"):
         assert words in text
@@ -124,9 +135,24 @@ def test_the_paper_scrolls_scales_and_inverts_and_the_page_colours_ectopic_beats
     page.mouse.click(box["x"] + 58 + (box["width"] - 58) / 2, box["y"] + box["height"] * 0.45)
     assert middle(page) / RATE == pytest.approx(135, abs=0.1)
     page.wait_for_url(re.compile(f"#ecg/{middle(page)}$"))
+    page.select_option("#page-minutes", "2")
     page.reload()
     settle(page)
     assert middle(page) / RATE == pytest.approx(135, abs=0.1)
+    assert [page.input_value(f"#{name}") for name in ("speed", "gain", "page-minutes")] == ["50", "20", "2"]
+
+
+def test_every_colour_has_its_own_key_and_fast_beats_have_their_intervals(page):
+    colours = page.eval_on_selector_all(
+        "#legend .dot", "dots => dots.map(dot => getComputedStyle(dot).backgroundColor)"
+    )
+    assert len(set(colours)) == len(colours) and "Pause" in page.text_content("#legend")
+    wait_for_total(page, "Pauses", 1)
+    go_to(page, mislabelled.span("vt")[0] / RATE)
+    spy = "strip => { window.written = []; strip.getContext('2d').fillText = text => written.push(text) }"
+    page.eval_on_selector("#strip", spy)
+    page.select_option("#speed", "12.5")
+    assert sum(isinstance(text, int) and 350 < text < 400 for text in page.evaluate("written")) >= 7
 
 
 def test_charts_and_keys_lead_to_the_moment(page):
@@ -137,7 +163,11 @@ def test_charts_and_keys_lead_to_the_moment(page):
         press(page, "Enter")
         assert middle(page) == 150 * RATE
     assert page.text_content("#message") == "07:00 is not within the study."
-    press(page, "Escape")
+    page.click("h1")
+    page.click("#time")
+    page.keyboard.insert_text("0:01:10")
+    press(page, "Enter")
+    assert middle(page) == 70 * RATE and page.is_hidden("#message")
     page.select_option("#step-kind", "Symptom")
     press(page, "j")
     wait_for_strip(page, mislabelled.PRESS_S * RATE)
@@ -160,14 +190,18 @@ def test_charts_and_keys_lead_to_the_moment(page):
 
     def click(plot, across_ms, up_ms):
         data, box = page.eval_on_selector(plot, "plot => ({ ...plot.dataset })"), page.locator(plot).bounding_box()
-        left, width, height, longest_ms = (float(data[name]) for name in ("left", "width", "height", "longestMs"))
-        page.mouse.click(box["x"] + left + width * across_ms / longest_ms, box["y"] + height * (1 - up_ms / longest_ms))
+        left, width, height = (float(data[name]) for name in ("left", "width", "height"))
+        edges = list(map(int, data["edgesMs"].split(",")))
+        across, up = np.interp([across_ms, up_ms], edges, np.linspace(0, 1, len(edges)))
+        assert across_ms < edges[-1]
+        page.mouse.click(box["x"] + left + width * across, box["y"] + height * (1 - up))
 
     _, after = mislabelled.pause()
-    click("#histogram", 2010, 100)
+    click("#histogram", 2600, 100)
     wait_for_strip(page, after)
+    assert re.search(r"RR 2[56]\d\d ms", page.text_content("#subject"))
     next_beat = mislabelled.beats()[mislabelled.beats().index(after) + 1]
-    click("#poincare", 2010, (next_beat - after) * 1000 / RATE)
+    click("#poincare", 2600, (next_beat - after) * 1000 / RATE)
     wait_for_strip(page, next_beat)
 
     press(page, "5")
@@ -180,6 +214,8 @@ def test_charts_and_keys_lead_to_the_moment(page):
 
 def test_calipers_give_qt_qtc_and_amplitude_and_the_report_agrees(page):
     before, beat = mislabelled.beats()[5:7]
+    press(page, "c")
+    drag(page, point(page, before), point(page, beat - 18))
     press(page, "t")
     drag(page, point(page, beat - 18), point(page, beat + 126))
     qt, rr, bazett, fridericia = figures(page)
@@ -197,6 +233,12 @@ def test_calipers_give_qt_qtc_and_amplitude_and_the_report_agrees(page):
     press(page, "5")
     for words in (f"QT {qt:.0f} ms", f"QTc {bazett:.0f} ms", "1.25 mV"):
         assert words in page.text_content("#pins")
+    page.click("#pins button:has-text('R wave')")
+    assert figures(page) == [1.25]
+    press(page, "Shift+P")
+    asked(page, "Comment")
+    assert page.input_value("#question input") == "R wave"
+    press(page, "Escape")
     page.click("#pins li:has-text('R wave') button:text('Unpin')")
     page.wait_for_selector("#pins li:only-child")
 
@@ -238,13 +280,14 @@ def test_a_family_or_a_selection_from_its_grid_or_overlay_is_corrected(page, fol
     box = page.locator("#overlay").bounding_box()
     drag(page, (box["x"] + 9, box["y"] + 2), (box["x"] + 30, box["y"] + box["height"] - 2))
     assert page.text_content("#subject") == "10 beats"
-    press(page, "Escape", "ArrowDown", "m")
+    press(page, "Escape", "ArrowDown", "ArrowDown", "m")
     page.select_option("#question select", "2")
     edited(page, "Enter")
     page.click("#families > [data-family='2']")
     wait_for(page, "#beat-caption", "of 11 beats")
     edited(page, "x")
     assert page.locator("#families > button").count() == 1
+    assert page.locator("#families > [aria-current=true], #actions :text('Not beats')").count() == 0
     first, second, *_ = mislabelled.beats("pvc")
     assert stored_edits(folder) == [f"relabel B{first},B{second} Q", "merge F3 F2", "noise F2"]
 
@@ -258,7 +301,7 @@ def test_a_verdict_is_changed_af_is_trimmed_removed_and_added_and_noise_is_marke
     wait_for_total(page, "V runs", 1)
     edited(page, "Control+z")
     wait_for(page, "#queue [aria-current=true]", "Ventricular tachycardia")
-    edited(page, "s")
+    edited(page, "x")
     page.click("#queue .rejected")
     edited(page, "a")
     wait_for(page, "#queue .accepted", "8 beats at 160 bpm")
@@ -278,6 +321,13 @@ def test_a_verdict_is_changed_af_is_trimmed_removed_and_added_and_noise_is_marke
     go_to(page, 130)
     edited(page, "]", "Shift+A")
     assert "40 s" in af().text_content()
+    press(page, "[")
+    go_to(page, 140)
+    press(page, "]", "Shift+K")
+    page.select_option("#question select", "av_block_2")
+    page.click("#question-yes")
+    page.locator("#queue button", has_text="Second-degree heart block").wait_for()
+    go_to(page, 130)
 
     analysable = page.text_content("[data-total=Analysable]")
     press(page, "e")
@@ -285,9 +335,45 @@ def test_a_verdict_is_changed_af_is_trimmed_removed_and_added_and_noise_is_marke
     edited(page, "x")
     assert page.text_content("[data-total=Analysable]") != analysable
     assert re.fullmatch(r"noise 4\d{4}-48\d{3}", stored_edits(folder)[-1])
+    page.mouse.click(*point(page, 130 * RATE))
+    edited(page, "Shift+X")
+    assert page.text_content("[data-total=Analysable]") == analysable
+    page.click("#show-decisions")
+    page.dblclick("#decision-list li:has-text('Accept VT') :text('Take back')")
+    page.wait_for_selector("#queue .accepted", state="detached")
+    assert [edit.split()[0] for edit in stored_edits(folder)] == ["clear", "clear", "mark", "mark"]
 
 
-def test_a_second_tab_follows_and_users_text_stays_text(page, browser, address):
+def test_a_slip_of_the_finger_falls_on_nothing_and_a_large_edit_is_announced(page, folder):
+    press(page, "2")
+    page.locator("#actions :text-is('Reject')").dblclick()
+    page.wait_for_selector("#totals[aria-busy=false][data-revision='2']")
+    page.click("#queue > button:has-text('Atrial fibrillation')")
+    go_to(page, mislabelled.span("af")[1] // RATE + 20)
+    press(page, "[")
+    wait_for(page, "#actions", "It ends here")
+    assert "It starts here" not in page.text_content("#actions")
+
+    press(page, "3", "x")
+    beat = mislabelled.beats()[5]
+    go_to(page, 5)
+    page.mouse.click(*point(page, beat))
+    edited(page, "x", "x")
+    press(page, "x")
+    page.click("#families > [data-family='1']")
+    press(page, "x")
+    asked(page, re.compile(r"This changes \d{3} beats"))
+    press(page, "Escape")
+    wait_for(page, "#subject", "All of family F1")
+    assert [edit.split()[0] for edit in stored_edits(folder)] == ["reject", "noise"]
+
+    press(page, "2", "Shift+Y")
+    asked(page, "Accept 3 findings")
+    edited(page, "Enter")
+    assert (page.text_content("#queue-progress"), page.text_content("#saving")) == ("✓ All reviewed", "Saved")
+
+
+def test_two_tabs_tell_each_other_and_users_text_stays_text(page, browser, address, folder):
     other = open_page(browser, address)
     settle(other)
     press(page, "2")
@@ -299,6 +385,20 @@ def test_a_second_tab_follows_and_users_text_stays_text(page, browser, address):
     assert other.text_content("h1") == eventful.PATIENT_ID
     assert other.locator("h1 *").count() == first_page.locator("img[src=x]").count() == 0
     assert other.problems == []
+
+    press(other, "Control+z")
+    asked(other, re.compile("reject VT from .* done elsewhere", re.DOTALL))
+    edited(other, "Enter")
+    wait_for(page, "#message", "Undone elsewhere: reject VT")
+    press(page, "5")
+    page.fill("#conclusion", "Mine.")
+    other.fill("#conclusion", "Yours.")
+    edited(other, "Tab")
+    press(page, "Tab")
+    wait_for(page, "#message", "the conclusion has been changed elsewhere")
+    assert (page.input_value("#conclusion"), stored_edits(folder)) == ("Yours.\n\nMine.", ["conclusion: Yours."])
+    page.fill("#conclusion", "Yours.")
+    page.problems.clear()  # of the request that was refused
     other.close()
 
 
@@ -314,7 +414,7 @@ def test_a_study_without_a_card_or_a_clock_shows_what_it_has(window, tmp_path, s
         for key, part in (("3", "navigator"), ("4", "poincare"), ("5", "first-page"), ("2", "page")):
             press(window, key)
             settle(window, part)
-        assert "No run" in window.text_content("#queue") and window.input_value("#time").startswith("+0:0")
+        assert "Nothing was" in window.text_content("#queue") and window.input_value("#time").startswith("+0:0")
         assert ("cannot tell" in window.text_content("[data-total=AF]")) == (not seconds)
         if seconds:
             go_to(window, 150)
@@ -331,12 +431,15 @@ def test_on_a_phone_every_tab_fits_and_a_finding_is_judged_by_touch(browser, add
     for tab in ("ecg", "beats", "charts", "report", "findings"):
         page.tap(f"#tab-{tab}")
         assert page.evaluate("[document.body.scrollWidth, document.body.scrollHeight]") == [390, 844]
-        assert page.locator("main").bounding_box()["height"] > 250
-    assert page.locator("footer > .toolbar").first.bounding_box()["height"] < 90  # two rows
+        assert page.locator("main").bounding_box()["height"] > (700 if tab == "report" else 200)
+        assert page.evaluate(OFF_THE_EDGE) == []
+    assert page.locator("#tool-move").bounding_box()["height"] >= 44
     page.tap("#queue > button:has-text('Pause')")
     assert shown(page)[0] < mislabelled.pause()[0] < mislabelled.pause()[1] < shown(page)[1]
     page.tap("#actions :text('Accept')")
     wait_for(page, "#totals[aria-busy=false][data-revision='2']", "")
     assert stored_edits(folder)[0].startswith("accept pause")
+    page.set_viewport_size({"width": 820, "height": 1180})
+    assert page.evaluate(OFF_THE_EDGE) == []
     assert page.problems == []
     page.close()

@@ -1,6 +1,7 @@
 """Edits that come through the server, among those of other tabs, the command line and downloads."""
 
 import json
+import re
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
@@ -40,6 +41,29 @@ def test_a_tab_does_not_undo_an_edit_that_it_has_not_seen(ask, folder):
     assert stored_edits(folder) == ["relabel F2 Q"]
 
 
+def test_an_edit_of_very_many_beats_or_several_episodes_is_first_only_described(ask, folder):
+    ask("count")
+    assert re.fullmatch(
+        r"This changes \d{3} beats and \d episodes.", ask("edits", edits=["noise F1"], warn=True)["warning"]
+    )
+    ask("edits", edits=["mark af 30s-35s", "mark af 40s-45s"], warn=True)
+    assert "2 episodes" in ask("edits", edits=["clear af 20s-50s"], warn=True)["warning"]
+    assert len(stored_edits(folder)) == 2
+
+
+def test_a_conclusion_does_not_overwrite_one_that_its_writer_has_not_seen(ask, folder):
+    ask("edits", edits=["conclusion: Mine."], replacing={"conclusion": ""})
+    assert "elsewhere" in ask("edits", 400, edits=["conclusion: Yours."], replacing={"conclusion": ""})["error"]
+    assert stored_edits(folder) == ["conclusion: Mine."]
+
+
+def test_only_the_revision_that_was_seen_is_signed(ask, folder):
+    seen = ask("edits", edits=["reviewer: Ann"])["study"]["revision"]
+    ask("edits", edits=["relabel F2 Q"])
+    assert "not signed" in ask("report", 400, paper="a4", revision=seen)["error"]
+    assert not (folder / "signed").exists()
+
+
 def test_a_download_meanwhile_is_shown_and_keeps_the_edits(tmp_path):
     recording = mislabelled.begin(tmp_path)
     recording.flush()
@@ -56,7 +80,7 @@ def test_a_download_meanwhile_is_shown_and_keeps_the_edits(tmp_path):
 def test_version_1_of_the_edits_opens_and_a_spoilt_file_is_left_alone(ask, folder):
     path = folder / "review.json"
     path.write_text(json.dumps({"version": 1, "study": labelled.STUDY_ID, "edits": ["merge F3 F2"], "undone": []}))
-    assert ask("study")["undo"] == "merge F3 F2"
+    assert ask("study")["undo"] == ["merge F3 F2"]
     path.write_text("{")
     assert "review.json" in ask("edits", 400, edits=["confirm F1"])["error"]
     assert path.read_text() == "{"

@@ -47,8 +47,14 @@ def test_no_path_leads_outside_the_study(ask, folder):
     outside.write_text("private")
     (folder / "report.html").symlink_to(outside)
     names = ("../outside.txt", "..%2Foutside.txt", "%2e%2e/outside.txt", "..%5Coutside.txt", str(outside), "%00")
-    paths = [f"{start}/{name}" for start in ("files", "static") for name in names]
-    for path in (*paths, "files/report.html", "files/records", "static/../guards.py", "static/..%2Fguards.py"):
+    paths = [f"{start}/{name}" for start in ("signed/one", "signed", "static") for name in names]
+    for path in (
+        *paths,
+        "signed/../report.html",
+        "signed/%2e%2e/report.html",
+        "static/../guards.py",
+        "static/..%2Fguards.py",
+    ):
         assert ask.raw(f"/{ask.key}/{path}")[0] == 404, path
     (folder / "report.html").unlink()
 
@@ -79,7 +85,7 @@ def test_a_bad_edit_is_told_what_is_wrong_and_its_good_neighbours_are_not_made(a
         ("relabel F1 V", "a list"),
     ]:
         assert cause in ask("edits", 400, edits=edits)["error"]
-    assert "no edit" in ask("undo", 400, step="")["error"]
+    assert "no edit" in ask("undo", 400, step=[])["error"]
     assert "a4, letter" in ask("report", 400, paper="papyrus")["error"]
     for body in ("{", "[]", b"\xff", "[" * 100_000):
         assert ask.raw(f"/{ask.key}/edits", body)[0] == 400

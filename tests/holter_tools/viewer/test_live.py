@@ -12,6 +12,12 @@ from holter_tools.viewer.live import LiveFeed
 from holter_tools.viewer.server import serving
 from tests.support.viewer import DESKTOP, PHONE, Requests, open_page, running
 
+# They are read at one stroke, as they soon grow stale.
+READINGS = """(words) => {
+    const text = (id) => document.getElementById(id).textContent;
+    return text("advice").startsWith(words) && [text("bpm"), text("size")];
+}"""
+
 
 @pytest.mark.parametrize(("baud", "screen"), [(115200, DESKTOP), (9600, PHONE)], ids=["desktop", "slow line, phone"])
 def test_the_page_shows_trace_labels_rate_size_and_lead_state(browser, baud, screen):
@@ -20,20 +26,23 @@ def test_the_page_shows_trace_labels_rate_size_and_lead_state(browser, baud, scr
     feed, glimpses = LiveFeed(), bench.client.live()
 
     def watch(seconds):
-        for glimpse in islice(glimpses, 4 * seconds):
+        for glimpse in islice(glimpses, round(4 * seconds)):
             feed.add(glimpse)
 
     watch(7)
     with serving("live.html", feed.api) as address:
         page = open_page(browser, address, **screen)
-        page.wait_for_selector("#live-strip[aria-label*='N N N N']")
-        assert 57 <= int(page.text_content("#bpm")) <= 63
-        assert 0.8 < float(page.text_content("#size")) < 2
-        assert page.text_content("#advice") == "leads on"
+        page.wait_for_selector("#live-strip[aria-label*='N N']")  # labels come late, and need a trace beneath them
+        page.wait_for_selector("#advice .bad:text('no word from the recorder')")
+        assert not page.text_content("#bpm")[0].isdigit()
+        page.click("#freeze")
+        watch(0.25)
+        bpm, size = page.wait_for_function(READINGS, arg="leads on").json_value()
+        assert 57 <= int(bpm) <= 63 and 0.8 < float(size) < 2
+        page.click("#freeze")
         assert page.evaluate("document.documentElement.scrollWidth") == screen["viewport"]["width"]
         watch(3)
-        page.wait_for_selector("#advice .bad:text('lead off')")
-        assert not page.text_content("#size")[0].isdigit()
+        assert not page.wait_for_function(READINGS, arg="lead off").json_value()[1][0].isdigit()
         assert page.problems == []
     page.wait_for_selector("#advice :text('has stopped')")
     page.close()

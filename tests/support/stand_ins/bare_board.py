@@ -28,6 +28,9 @@ class Clock:
     def sleep(self, duration_s):
         self.sleep_ms(int(duration_s * 1000))
 
+    def sleep_us(self, duration_us):
+        self.now_us += duration_us
+
     def sleep_ms(self, duration_ms):
         end_us = self.now_us + duration_ms * 1000
         timer = self.timer
@@ -65,6 +68,7 @@ class machine:
 
     @staticmethod
     def lightsleep(duration_ms):
+        assert not getattr(machine.mem32, "pll_is_on", False), "USB's PLL runs on through the doze"
         timer, clock.timer = clock.timer, None
         clock.sleep_ms(duration_ms)
         timer.due_us += duration_ms * 1000
@@ -100,7 +104,10 @@ class machine:
 
         def __init__(self, pin, atten=None):
             self.read_uv = lambda: analogue_uv.get(pin.number, int)()
-            self.read_u16 = lambda: self.read_uv() * 65535 // 3_300_000
+
+        def read_u16(self):
+            assert getattr(machine.mem32, "can_convert", True), "the converter has no clock"
+            return self.read_uv() * 65535 // 3_300_000
 
     class Timer:
         def __init__(self, number):

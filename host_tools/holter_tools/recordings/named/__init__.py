@@ -18,6 +18,7 @@ from holter_tools.recordings.columns import Column, choose_clock, choose_signal
 from holter_tools.recordings.named.fields import PIECE, Record
 from holter_tools.recordings.named.survey import Series, Survey
 from holter_tools.recordings.recording import Recording
+from holter_tools.recordings.streams import Signal
 from holter_tools.recordings.text.cells import Clock
 from holter_tools.recordings.timing import Table, evenly_sampled
 from holter_tools.recordings.timing.rows import packet_step
@@ -38,6 +39,8 @@ class Extract:
     statements: list[str]
     unit: str
     warnings: list[str]
+    channels: list[str]
+    first_stamps: tuple[tuple[Signal, float], ...] = ()  # of each series of times, with the samples to each stamp
 
     def recording(self, name: str, rate: float | None) -> Recording:
         def read() -> Iterator[np.ndarray]:
@@ -48,12 +51,15 @@ class Extract:
         table = Table(read, self.clock, statements.stated_rate(self.statements), self.rows.stat().st_size / 16)
         recording = evenly_sampled(name, table, rate)
         dated = " | ".join(line for line in self.statements if re.match(r"(\w+ )?(date|time)", line, re.IGNORECASE))
+        stamped = (statements.unix_start(stamps, samples / recording.rate) for stamps, samples in self.first_stamps)
+        began = statements.stated_start(dated, self.statements) or next(filter(None, stamped), None)
         return replace(
             recording,
             lead=self.lead,
             channel=self.channel,
+            channels=self.channels,
             unit=self.unit,
-            began=statements.stated_start(dated, self.statements) if recording.is_continuous else None,
+            began=began if recording.is_continuous else None,
             warnings=self.warnings + recording.warnings,
         )
 
@@ -82,7 +88,10 @@ def extract(read: Callable[[], Iterable[Record]], channel: int | None, folder: P
         unit = _MOVESENSE_UNIT
         warnings.append("it is laid out as Movesense's, so a count is read as 0.381 uV; --unit overrules")
     timer = replace(clock.column(), name=clock.key) if clock else None
-    return Extract(folder / "rows", signal.name, signals.index(signal), timer, stated, unit, warnings)
+    names = [each.name if each.kind == signal.kind else "" for each in signals]
+    timers = (each for each in clocks if each.column().kind == "time")
+    stamps = tuple((np.array(each.first_values), signal.length / each.length) for each in timers)
+    return Extract(folder / "rows", signal.name, signals.index(signal), timer, stated, unit, warnings, names, stamps)
 
 
 def _strips_apart(records: Iterable[Record]) -> Iterator[Record]:

@@ -3,24 +3,34 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from itertools import pairwise, product
 
 import numpy as np
 
 from holter_tools.errors import HolterError
-from holter_tools.recordings.columns import NAMED, Column, arrangement, choose_clock, choose_signal, likeness_to_ecg
-from holter_tools.recordings.statements import names_a_rate, seconds_per, statement
+from holter_tools.recordings.columns import (
+    NAMED,
+    Column,
+    arrangement,
+    choose_clock,
+    choose_signal,
+    likeness_to_ecg,
+    names_intervals,
+)
+from holter_tools.recordings.statements import names_a_rate, seconds_per, stated_start, statement, unix_start
 from holter_tools.recordings.streams import Signal
 from holter_tools.recordings.text import makers
 from holter_tools.recordings.text.cells import Clock, Notation, find_grouping, is_time_of_day, read_number
 from holter_tools.recordings.text.decoding import TextFile
 from holter_tools.recordings.text.dialect import Dialect, usual_width
-from holter_tools.recordings.timing.rows import packet_step
+from holter_tools.recordings.timing.rows import Packets, packet_step
 
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 4000, 1 << 19
 _LONGEST_PREAMBLE = 2000
 _HEADER_LINES = 3  # names, units and the like
 _SMALLEST_PACKET, _PACKETS_FOR_NOTATION = 3, 1000
+_FEWEST_PACKETS = 5
 _DIGIT = re.compile(r"\d")
 _LIST_OF_NAMES = re.compile(
     r"\W*(?:columns?|channels?|labels?|signals?|fields)(?: ?(?:name|title)s?)? ?[:=]+(.*)", re.IGNORECASE
@@ -49,12 +59,23 @@ class Layout:
     lead: str
     clock: Place | None
     step: float  # from one sample of a line to the next, in the clock's unit
+    channels: list[str]
+    first_stamps: list[Signal]  # of every column of times, from the first row of data on
+    packets: Packets | None  # if only one row of each has a stamp
+    first_day: float | None  # of LabChart's first block, if the times start afresh in each
+
+    def start(self, step_s: float) -> datetime | None:
+        """When it began, if it says so. Its rows are about `step_s` apart."""
+        stamped = (unix_start(stamps, step_s) for stamps in self.first_stamps)
+        return stated_start(self.first_row, self.statements) or next(filter(None, stamped), None)
 
 
-def find_layout(file: TextFile, channel: int | None) -> Layout:
+def find_layout(file: TextFile, channel: int | None, described: makers.Described) -> Layout:
     top, numeric = _first_lines(file)
     sample = numeric[min(len(numeric) // 4, 200) :]  # clear of any preamble
     dialect = Dialect.of(sample)
+    if top[0].count(",") == 1 and names_intervals(top[0]) and all(re.fullmatch(r"\d+,\d+", row) for row in sample):
+        dialect = replace(dialect, delimiter=",")  # intervals jump about as the digits after a decimal comma do
     rows = [dialect.split(line) for line in sample]
     width = usual_width(rows)
     rows = [row for row in rows if len(row) == width]
@@ -63,7 +84,9 @@ def find_layout(file: TextFile, channel: int | None) -> Layout:
         raise _no_table(sample)
 
     preamble = top[: _first_data_line(top, dialect, places)]
-    described = makers.described_columns(preamble)
+    described = described or makers.described_columns(preamble, width)
+    if channel is None:
+        makers.check_has_an_ecg(described)
     if not places[-1].position < len(described) <= width:
         described = [(name, []) for name in _names(preamble, dialect, width, dialect.labels(sample[0]))]
     places = [_named(place, described[place.position][0]) for place in places]
@@ -79,10 +102,22 @@ def find_layout(file: TextFile, channel: int | None) -> Layout:
     step = packet_step(clock.first_values, len(packet)) if clock and packet else 0.0
     if clock and step == 1 and not seconds_per(clock.column.name):  # it numbers each line's first sample
         clock = replace(clock, column=replace(clock.column, kind="index"))
-    statements = [*described[samples[0].position][1], *preamble, *_settings(preamble, dialect, signals)]
+    statements = [*described[samples[0].position][1], *makers.starts(preamble), *preamble]
+    statements += _settings(preamble, dialect, signals)
     first_row = "".join(top[len(preamble) :][:1])
     lead = _lone_name(preamble) if width == 1 else samples[0].column.name.replace("_(", " (").replace("_[", " [")
-    return Layout(dialect, len(preamble), first_row, statements, samples, channel, lead, clock, step)
+    names = [] if packet else [place.column.name for place in signals]
+    first_rows = [row for row in map(dialect.split, top[len(preamble) :]) if len(row) == width]
+    timers = [place for place in places if place.column.kind == "time"]
+    stamps = [np.array([place.notation.read(row[place.position]) for row in first_rows], float) for place in timers]
+    packets = None
+    if clock and _is_sparse(clock.first_values) and first_row:
+        packets = Packets.of(clock.first_values, stamped_last=not dialect.split(first_row)[clock.position].strip())
+    is_in_blocks = clock and any("StartOfBlock" in line for line in preamble)
+    day = next(filter(None, map(makers.block_day, preamble)), None) if is_in_blocks else None
+    return Layout(
+        dialect, len(preamble), first_row, statements, samples, channel, lead, clock, step, names, stamps, packets, day
+    )
 
 
 def _first_lines(file: TextFile) -> tuple[list[str], list[str]]:
@@ -111,12 +146,20 @@ def _no_table(lines: Sequence[str]) -> HolterError:
 
 def _place(position: int, cells: Sequence[str]) -> Place | None:
     """None if the column holds neither numbers nor times."""
-    timed = sum(map(is_time_of_day, cells)) > len(cells) / 2
+    timed = sum(map(is_time_of_day, cells)) > sum(bool(cell.strip()) for cell in cells) / 2
     notation = Notation() if timed else Notation.of(cells)
     values = np.array(list(map(Clock().read if timed else notation.read, cells)), float)
-    if np.isfinite(values).sum() <= len(cells) / 4:
+    if np.isfinite(values).sum() <= len(cells) / 4 and not _is_sparse(values):
         return None
     return Place(position, notation, Column("", "time of day" if timed else "signal"), values)
+
+
+def _is_sparse(values: Signal) -> bool:
+    """Whether they are stamps that come once in a packet: at regular rows, and each later than the last."""
+    rows = np.flatnonzero(np.isfinite(values))
+    if not _FEWEST_PACKETS <= len(rows) < 0.6 * len(values):
+        return False
+    return bool(np.diff(rows).max() <= 3 * np.median(np.diff(rows)) and (np.diff(values[rows]) > 0).all())
 
 
 def _named(place: Place, name: str) -> Place:

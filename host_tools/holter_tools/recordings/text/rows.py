@@ -9,6 +9,7 @@ import numpy as np
 
 from holter_tools.errors import HolterError
 from holter_tools.recordings.recording import LEAD_OFF_MV
+from holter_tools.recordings.text import makers
 from holter_tools.recordings.text.cells import Clock, Notation, read_number
 from holter_tools.recordings.text.decoding import TextFile
 from holter_tools.recordings.text.layout import Layout
@@ -28,8 +29,13 @@ class Rows:
         self._count = 0
         self._unreadable = 0
         self._example = ""
+        self._block_s = 0.0  # from the start of LabChart's first block to that of the present one
 
     def __iter__(self) -> Iterator[np.ndarray]:
+        packets = self._layout.packets
+        return packets.stamped(self._blocks()) if packets else self._blocks()
+
+    def _blocks(self) -> Iterator[np.ndarray]:
         number = 0  # of the lines so far
         for lines in self._file.blocks():
             skipped = min(max(self._layout.first_line - number, 0), len(lines))
@@ -55,6 +61,9 @@ class Rows:
                 continue
             if row := self._parse_line(line):
                 rows.append(row)
+            elif makers.is_block_header(line):
+                if self._layout.first_day and (day := makers.block_day(line)):
+                    self._block_s = round((day - self._layout.first_day) * 86400, 3)
             else:
                 self._unreadable += 1
                 self._example = self._example or f"line {number}: {line[:40]!r}"
@@ -69,7 +78,8 @@ class Rows:
             rows = self._layout.dialect.load(lines, [place.position for place in places])
         rows[np.isinf(rows)] = np.nan
         if clock:
-            return rows[~np.isnan(rows[:, STAMP])]
+            rows[:, STAMP] += self._block_s
+            return rows if self._layout.packets else rows[~np.isnan(rows[:, STAMP])]
         rows[:, STAMP] = np.nan
         return rows
 
@@ -80,12 +90,12 @@ class Rows:
             return [math.nan] + [LEAD_OFF_MV] * len(samples) if read_number(line) == LEAD_OFF_MV else None
         values = [place.notation.read(cells[place.position]) for place in samples if place.position < len(cells)]
         stamp: float | None = math.nan
-        if clock:
+        if clock and (cells[clock.position].strip(' "') or not self._layout.packets):
             read = self._clock.read if clock.column.kind == "time of day" else clock.notation.read
             stamp = read(cells[clock.position])
-        if stamp is None or (clock and not math.isfinite(stamp)) or None in values:
+        if stamp is None or None in values or (clock and not self._layout.packets and not math.isfinite(stamp)):
             return None
-        return [stamp, *cast(list[float], values), *[_ABSENT] * (len(samples) - len(values))]
+        return [stamp + self._block_s, *cast(list[float], values), *[_ABSENT] * (len(samples) - len(values))]
 
     def _one_to_a_row(self, lines: np.ndarray) -> np.ndarray:
         size = len(self._layout.samples)

@@ -48,7 +48,7 @@ def evenly_sampled(name: str, table: Table, given_rate: float | None) -> Recordi
         limits = f"{conventions.LOWEST_RATE} to {conventions.HIGHEST_RATE} Hz"
         raise HolterError(f"in no unit do its times give a sample rate of {limits}; pass --rate")
     if not rate:
-        raise HolterError("its sample rate cannot be told from the file; pass --rate")
+        raise HolterError("its sample rate cannot be told from the file; pass --rate, or --unit ms for RR intervals")
     conventions.check_rate(rate)
     if (estimate_s := table.estimated_rows / rate) > _ESTIMATE_MARGIN * conventions.LONGEST_DAYS * 86400:
         conventions.check_not_too_long(estimate_s)

@@ -1,12 +1,14 @@
 """Blocks of rows, each a time stamp and a value. A stamp is NaN where there is none."""
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from holter_tools.recordings.streams import Signal, overlapping
 
 STAMP, VALUE = 0, 1
+_LARGEST_PACKET = 4000
 _WILD = 50  # times the size of the signal
 
 
@@ -23,6 +25,28 @@ def packet_step(stamps: Signal, sizes: Signal | int) -> float:
     packets = np.maximum(np.rint(steps / (step * sizes)), 1)  # more than one where some were lost
     fitting = np.abs(steps - packets * step * sizes) <= step
     return float(steps[fitting].sum() / (packets * sizes)[fitting].sum()) if fitting.mean() > 0.9 else 0.0
+
+
+class Packets(NamedTuple):
+    """Rows of which only the first or the last in each packet has a stamp."""
+
+    step: float
+    stamped_last: bool
+
+    @classmethod
+    def of(cls, stamps: Signal, stamped_last: bool) -> "Packets":
+        rows = np.flatnonzero(np.isfinite(stamps))
+        return cls(packet_step(stamps[rows], np.diff(rows, append=0)), stamped_last)
+
+    def stamped(self, rows: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+        for window, own in overlapping(rows, _LARGEST_PACKET):
+            places, known = np.arange(len(window))[own], np.flatnonzero(np.isfinite(window[:, STAMP]))
+            block = window[own].copy()
+            if len(known):
+                after = np.searchsorted(known, places, "left" if self.stamped_last else "right")
+                source = known[(after if self.stamped_last else after - 1).clip(0, len(known) - 1)]
+                block[:, STAMP] = window[source, STAMP] + self.step * (places - source)
+            yield block
 
 
 def unwrapped(rows: Iterable[np.ndarray], modulus: int) -> Iterator[np.ndarray]:

@@ -49,12 +49,21 @@ def render(first_page: FirstPage, paper: str) -> bytes:
         document.build(story)
         return file.getvalue(), document.page
 
-    # The first page shows its strip only if the signature still fits beneath it.
-    featured = 1 if build(sections.first_page(1))[1] == 1 else 0
+    # The first page shows its strip, and that strip's other leads, only if the signature still fits beneath it.
+    choices = ((1, True), (1, False)) if study.leads else ((1, True),)
+    featured, every_lead = next((one for one in choices if build(sections.first_page(*one))[1] == 1), (0, True))
 
     def story(strips: int) -> list[Flowable]:
-        later = [*sections.trends(), *sections.pins(), *sections.strips(featured, strips), *sections.diary()]
-        return [*sections.first_page(featured), *later]
+        later = [
+            *sections.trends(),
+            *sections.hours(),
+            *sections.intervals(),
+            *sections.pins(),
+            *sections.strips(featured * every_lead, strips),
+            *sections.variability(),
+            *sections.diary(),
+        ]
+        return [*sections.first_page(featured, every_lead), *later]
 
     strips = min(len(sections.exhibits), _MOST_STRIPS)
     while (pages := build(story(strips))[1]) > MOST_PAGES and strips > sections.essential:

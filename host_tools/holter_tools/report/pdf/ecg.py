@@ -22,11 +22,11 @@ class Ecg(Flowable):
         super().__init__()
         self._row, self._extent, self._marks = row, extent, marks
         self._mm_per_sample = paper.MM_PER_S / study.rate
-        self.width, self.height = WIDTH, row.height_mm * mm
+        self.width, self.height = WIDTH, (row.height_mm - row.top_mm) * mm
 
     def draw(self) -> None:
         row, canvas = self._row, self.canv
-        canvas.translate(_PULSE_MM * mm, self.height)
+        canvas.translate(_PULSE_MM * mm, row.height_mm * mm)
         canvas.scale(mm, mm)
         canvas.setLineJoin(1)
         top, bottom, base = -paper.LABEL_MM, -row.height_mm, -row.baseline_mm
@@ -52,6 +52,12 @@ class Ecg(Flowable):
             if row.start <= time < row.stop:
                 self._pen(colour, 0.25)
                 self._line([(time - row.start) * self._mm_per_sample] * 2, [top, bottom])
+        for x_mm in row.blocked_p_mm:
+            self._write("p", x_mm, base + 4, "pause", BOLD, 2.7)
+        if row.lead:
+            canvas.setFillColor(COLOURS["muted"])
+            canvas.setFont(BOLD, 2.4)
+            canvas.drawString(0.7 - _PULSE_MM, top - 3, row.lead)
         for beat in row.marks:
             self._write(beat.symbol, beat.x_mm, top + 1.1, beat.symbol, BOLD, 2.7)
             if beat.rr_ms:

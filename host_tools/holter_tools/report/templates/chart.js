@@ -1,7 +1,7 @@
 // A stack of rows on a canvas, all against one time axis that can be zoomed. Times are seconds of recording.
 
 const LEFT = 118, RIGHT = 10, AXIS = 34, SPACING = 8;
-const STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 172800, 432000];
+const SHORTEST_S = 10;
 const style = getComputedStyle(document.documentElement);
 const colour = (name) => style.getPropertyValue("--" + name).trim();
 
@@ -18,53 +18,19 @@ function bisect(array, value) {
 /** The part of the study that is in view, which all charts share. */
 class View {
   constructor(length, clock) {
-    this.length = length;
-    this.clock = clock; // [start, stop, local seconds since 1970 less recording time, or null]
-    this.start = 0;
-    this.span = length;
-    this.listeners = [];
+    Object.assign(this, { length, clock, start: 0, span: length, listeners: [], limits: new Zoom(length, SHORTEST_S) });
   }
 
   get stop() { return this.start + this.span; }
 
-  set(start, span) {
-    this.span = Math.min(Math.max(span, 10), this.length);
-    this.start = Math.min(Math.max(start, 0), this.length - this.span);
+  show([start, stop]) {
+    Object.assign(this, { start, span: stop - start });
     this.listeners.forEach((listener) => listener());
   }
 
-  zoom(span, centre = this.start + this.span / 2) {
-    span = Math.min(Math.max(span, 10), this.length);
-    this.set(centre - ((centre - this.start) * span) / this.span, span);
-  }
+  set(start, span) { this.show(this.limits.from(start, span)); }
 
-  /** The time of day and the date, or recording time where those are not known. */
-  words(time) {
-    const offset = (this.clock.findLast(([start]) => start <= time) ?? this.clock[0])[2];
-    if (offset === null) {
-      const whole = Math.floor(time + 1e-3);
-      return [`+${Math.floor(whole / 3600)}${new Date(whole * 1000).toISOString().slice(13, 19)}`, ""];
-    }
-    const date = new Date(Math.round((time + offset) * 1000));
-    const day = date.toLocaleDateString("en-GB", { weekday: "short", day: "numeric", month: "short", timeZone: "UTC" });
-    return [date.toISOString().slice(11, 19), day];
-  }
-
-  /** Round times of day, at most about `count` of them. */
-  ticks(count) {
-    const step = STEPS.find((step) => step * count >= this.span) ?? STEPS.at(-1);
-    const ticks = [];
-    for (const [start, stop, offset] of this.clock) {
-      const first = Math.ceil((Math.max(start, this.start) + offset) / step) * step - offset;
-      for (let time = first; time < stop && time <= this.stop; time += step) {
-        if (!ticks.length || time - ticks.at(-1).time > step * 0.7) {
-          const [clock, day] = this.words(time);
-          ticks.push({ time, day, text: step < 60 ? clock : clock.slice(0, -3) });
-        }
-      }
-    }
-    return ticks;
-  }
+  zoom(factor, pivot = this.start + this.span / 2) { this.show(this.limits.scaled([this.start, this.stop], factor, pivot)); }
 }
 
 /**
@@ -108,7 +74,7 @@ class Chart {
     canvas.height = this.height * density;
     pen.scale(density, density);
     pen.textBaseline = "middle";
-    const ticks = this.view.ticks(this.plotWidth / 80);
+    const ticks = this.view.clock.ticks([this.view.start, this.view.stop], this.plotWidth);
     this.top = SPACING;
     for (this.row of this.rows) {
       this.drawRow(ticks);
@@ -117,7 +83,7 @@ class Chart {
     ticks.forEach((tick, index) => {
       const x = Math.min(this.x(tick.time), this.width - 26);
       this.text(tick.text, x, this.top + 2, "center");
-      if (tick.day !== ticks[index - 1]?.day) this.text(tick.day, x, this.top + 16, "center");
+      if (tick.date !== ticks[index - 1]?.date) this.text(tick.date, x, this.top + 16, "center");
     });
     canvas.dataset.view = `${this.view.start} ${this.view.span}`;
   }
@@ -174,7 +140,8 @@ class Chart {
       brush.style.left = Math.min(from, event.offsetX) + "px";
       brush.style.width = Math.abs(event.offsetX - from) + "px";
       if (!found) return;
-      tip.textContent = [view.words(found.time).reverse().join(" ").trim(), found.text].filter(Boolean).join("\n");
+      const when = `${view.clock.date(found.time)} ${view.clock.second(found.time)}`.trim();
+      tip.textContent = [when, found.text].filter(Boolean).join("\n");
       tip.style.left = Math.min(event.offsetX + 14, this.width - tip.offsetWidth) + "px";
       tip.style.top = event.offsetY + 16 + "px";
       canvas.style.cursor = found.strip ? "pointer" : "crosshair";
@@ -194,7 +161,7 @@ class Chart {
     canvas.ondblclick = () => view.set(0, view.length);
     // The plain wheel is left to scroll the page. A pinch on a touchpad arrives with ctrlKey set.
     canvas.onwheel = (event) => {
-      if (event.ctrlKey || event.metaKey) view.zoom(view.span * Math.exp(event.deltaY / 200), this.time(event.offsetX));
+      if (event.ctrlKey || event.metaKey) view.zoom(wheelFactor(event.deltaY), this.time(event.offsetX));
       else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) view.set(this.time(LEFT + event.deltaX), view.span);
       else return;
       event.preventDefault();

@@ -42,7 +42,7 @@ all(".filter button")[0]?.click();
 addEventListener("hashchange", () => reveal(location.hash.slice(1)));
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const view = new View(Math.max(data.length, 1), data.clock);
+const view = new View(Math.max(data.length, 1), new Clock(data.clock, 1));
 
 function showZoom() {
   all(".zoom [data-span]").forEach((button) => button.setAttribute("aria-pressed", Math.abs(button.dataset.span - view.span) < 1));
@@ -54,7 +54,7 @@ addEventListener("click", ({ target }) => {
   const { dataset, hash } = target.closest("a, .zoom button") ?? { dataset: {} };
   const span = Number(dataset.span ?? Math.min(900, view.length / 10));
   if (dataset.time) view.set(dataset.time - span / 2, span);
-  else if (dataset.span) view.zoom(span);
+  else if (dataset.span) view.zoom(span / view.span);
   else if (dataset.pan) view.set(view.start + dataset.pan * view.span, view.span);
   else if (hash) reveal(hash.slice(1));
 });

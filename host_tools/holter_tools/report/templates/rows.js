@@ -194,11 +194,11 @@ async function overviewRows(data, view) {
     }
   }
 
-  const tops = [1200, 1600, 2000, 3200], above = tops.map(() => 0);
+  const tops = [1200, 1600, 2000, 3200, 4000, 6000], above = tops.map(() => 0);
   for (let index = 0; index < intervals.length; index++) {
     if (flags[index] & FOLLOWS) for (let at = 0; rrMs(index) > tops[at]; at++) above[at]++;
   }
-  const top = tops.find((_, at) => above[at] <= intervals.length / 1000) ?? 4000;
+  const top = tops.find((_, at) => above[at] <= intervals.length / 1000) ?? 8000;
   const scatter = {
     title: "RR interval", unit: "ms", height: 220, scale: () => top,
     draw(chart) {

@@ -14,7 +14,7 @@ from holter_tools.errors import HolterError
 from holter_tools.parallel import in_processes
 from holter_tools.recordings import open_recording
 from holter_tools.recordings.wfdb_file import read_header
-from holter_tools.research.evaluation import strips, subjects
+from holter_tools.research.evaluation import intervals, strips, subjects
 from holter_tools.research.evaluation.beats import Pair
 from holter_tools.research.evaluation.record_sets import RECORD_SETS
 from holter_tools.research.evaluation.score import Score, score_findings, score_record
@@ -35,6 +35,7 @@ class Trial:
     start_s: float | None = None
     plot_folder: Path | None = None
     sinus: bool = False  # there is no reference: the records are taken as sinus rhythm throughout
+    reads_again: bool = False
 
 
 def find_records(folder: Path, wanted: Sequence[str] = (), reference: str = "atr") -> list[Path]:
@@ -71,17 +72,7 @@ def evaluate_record(record: Path, trial: Trial) -> Score:
         if not label:
             raise
         return Score(record.name, strips=Counter({(label, strips.REFUSED): 1}))
-    pairs: list[Pair] = []
-    if label or trial.sinus:
-        score = score_findings(record.name, [], subject, rate, length)
-        if label:
-            said, score.false_findings = strips.judge_strip(label, score.false_findings, rate, length)
-            score.strips[label, said] += 1
-            score.findings = {}
-    else:
-        reference = read_marks(record, trial.reference, rate)
-        length = length or max((mark.time + 1 for mark in reference), default=0)
-        score, pairs = score_record(record.name, reference, subject, rate, length, trial.start_s)
+    score, pairs = scored(record, trial, subject, rate, length)
     if trial.plot_folder and subject.has_beats and (pairs or score.false_findings):
         from holter_tools.research.evaluation import plots
 
@@ -90,6 +81,24 @@ def evaluate_record(record: Path, trial: Trial) -> Score:
         false_path = trial.plot_folder / f"{record.name}-false.png"
         plots.plot_findings(recording, subject.marks, score.false_findings, false_path)
     return score
+
+
+def scored(record: Path, trial: Trial, subject: subjects.Subject, rate: float, length: int) -> tuple[Score, list[Pair]]:
+    """By whichever kind of reference the record has."""
+    label = _labels(record.parent).get(record.name)
+    if label or trial.sinus:
+        score = score_findings(record.name, [], subject, rate, length)
+        if label:
+            said, score.false_findings = strips.judge_strip(label, score.false_findings, rate, length)
+            score.strips[label, said] += 1
+            score.findings = {}
+        return score, []
+    reference = read_marks(record, trial.reference, rate)
+    if 2 * sum(mark.symbol in "()" for mark in reference) > len(reference):  # it delimits waves
+        errors = intervals.errors_ms(reference, subject.intervals, rate)
+        return Score(record.name, interval_errors_ms={name: [error] for name, error in errors.items()}), []
+    length = length or max((mark.time + 1 for mark in reference), default=0)
+    return score_record(record.name, reference, subject, rate, length, trial.start_s)
 
 
 def _subject(record: Path, trial: Trial) -> tuple[subjects.Subject, float, int]:
@@ -108,7 +117,11 @@ def _subject(record: Path, trial: Trial) -> tuple[subjects.Subject, float, int]:
     recording = open_recording(record, trial.channel)
     if "mains_hz" not in trial.settings:
         settings.set("mains_hz", find_mains_hz(recording))
-    return subjects.from_signal(recording, settings, trial.front_end), recording.rate, recording.length
+    return (
+        subjects.from_signal(recording, settings, trial.front_end, trial.reads_again),
+        recording.rate,
+        recording.length,
+    )
 
 
 @cache

@@ -16,10 +16,12 @@ from holter_tools.annotations.marks import (
 )
 from holter_tools.research.evaluation.tally import Tally
 
-KINDS = {"v_run": "V run", "svt": "SVT", "af": "AF", "pause": "Pause", "vf": "VF"}
+KINDS = {"v_run": "V run", "svt": "SVT", "af": "AF", "pause": "Pause", "vf": "VF", "block": "Block", "pacing": "Pacing"}
+ATRIAL = ("(AFIB", "(AFL")
 ASYSTOLE_S = 4
 
 _RUN_BEATS, _SVT_BEATS = 3, 4
+_BLOCK, _PACED_BEATS = ("(BII", "(B3"), 3
 _AF_S = 30
 _PAUSE_S, _NEARLY_A_PAUSE_S = 2.5, 2.2
 _AGREEMENT = 2 / 3
@@ -50,7 +52,9 @@ def claims_of(marks: Sequence[Mark], rate: float, length: int) -> list[Finding]:
     return [
         *_runs(marks, "v_run", "V", _RUN_BEATS),
         *svt,
-        *(Finding("af", *span) for span in rhythm_spans(marks, "(AFIB", length)),
+        *(Finding("af", *span) for span in rhythm_spans(marks, ATRIAL, length)),
+        *(Finding("block", *span) for span in rhythm_spans(marks, _BLOCK, length)),
+        *(Finding("pacing", *span) for span in rhythm_spans(marks, "(P", length)),
         *(Finding("pause", *span) for span in _silences(marks, _PAUSE_S * rate, length)),
         *(Finding("vf", *span) for span in fibrillation_spans(marks, length)),
     ]
@@ -83,6 +87,8 @@ class _Reference:
             "af": self._rhythms("(AFIB", "(AFL", "(SVTA"),
             "pause": list(_silences(marks, _NEARLY_A_PAUSE_S * rate, length)),
             "vf": self._vf + self._rhythms("(VFL", "(VF", "(VT"),
+            "block": self._rhythms(*_BLOCK),
+            "pacing": [(beat.time, beat.time) for beat in beats if beat.symbol in "/f"] + self._rhythms("(PM"),
         }
 
     def due(self) -> list[Finding]:
@@ -90,9 +96,11 @@ class _Reference:
         return [
             *_runs(_flutter_as_beats(marks), "v_run", "VF", _RUN_BEATS),
             *_runs(marks, "svt", "S", _SVT_BEATS),
-            *(Finding("af", start, end) for start, end in self._rhythms("(AFIB") if end - start >= _AF_S * rate),
+            *(Finding("af", start, end) for start, end in self._rhythms(*ATRIAL) if end - start >= _AF_S * rate),
             *(Finding("pause", *span) for span in _silences(marks, _PAUSE_S * rate)),
             *(Finding("vf", *span) for span in self._vf),
+            *(Finding("block", *span) for span in self._excuses["block"]),
+            *(Finding("pacing", *span) for span in self._rhythms("(P") or _paced_runs(marks)),
         ]
 
     def bears_out(self, claim: Finding) -> bool:
@@ -117,7 +125,7 @@ class _Reference:
         return sum(name in classes for name in beneath) >= _AGREEMENT * len(beneath) > 0
 
     def _rhythms(self, *notes: str) -> list[Span]:
-        return [span for note in notes for span in rhythm_spans(self._marks, note, self._length)]
+        return rhythm_spans(self._marks, notes, self._length)
 
 
 def _flutter_as_beats(marks: Sequence[Mark]) -> list[Mark]:
@@ -125,6 +133,14 @@ def _flutter_as_beats(marks: Sequence[Mark]) -> list[Mark]:
     waves = any(mark.symbol == "!" for mark in marks)
     kept = (mark for mark in marks if not (waves and mark.symbol in ("[", "]")))
     return [mark._replace(symbol="V") if mark.symbol == "!" else mark for mark in kept]
+
+
+def _paced_runs(marks: Sequence[Mark]) -> Iterator[Span]:
+    for is_paced, group in groupby(
+        (mark for mark in marks if mark.symbol in CLASS_OF), lambda beat: beat.symbol == "/"
+    ):
+        if is_paced and len(run := list(group)) >= _PACED_BEATS:
+            yield run[0].time, run[-1].time
 
 
 def _lost_in(unreadable: Sequence[Span], finding: Finding) -> bool:

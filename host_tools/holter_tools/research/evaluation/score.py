@@ -21,7 +21,7 @@ _DAY_S = 86_400
 @dataclass
 class Score:
     name: str
-    tallies: dict[str, Tally] = field(default_factory=dict)  # qrs, v, s, the kinds of run, af and vf
+    tallies: dict[str, Tally] = field(default_factory=dict)  # qrs, v, s, the kinds of run, and the rhythms
     confusion: Counter[str] = field(default_factory=Counter)
     scored_s: float = 0
     not_analysed_s: float = 0
@@ -34,6 +34,7 @@ class Score:
     recorded_s: float = 0
     unreadable_s: float = 0  # of the whole record, by the marks under test
     strips: Counter[tuple[str, str]] = field(default_factory=Counter)  # by the strip's label, and what was said of it
+    interval_errors_ms: dict[str, list[float]] = field(default_factory=dict)  # one for each person
 
     def false_a_day(self, kind: str) -> float:
         return self.findings[kind].false * _DAY_S / self.recorded_s
@@ -64,6 +65,7 @@ class Score:
             "recorded_s": self.recorded_s,
             "unreadable_s": self.unreadable_s,
             "strips": {f"{label}: {said}": count for (label, said), count in sorted(self.strips.items())},
+            "interval_errors_ms": {name: fmean(errors) for name, errors in self.interval_errors_ms.items()},
             "alarms": {name: self.alarms[name] for name in ("vf", "false_vf", "asystole") if name in self.alarms},
         }
 
@@ -74,7 +76,7 @@ def score_record(
     """Unless `start_s` is given, beats are scored after the learning period, and rhythms from the first sample."""
     score, pairs, test = score_findings(name, reference, subject, rate, length), [], subject.marks
     period = (round((start_s or 0) * rate), length)
-    if subject.has_beats:
+    if subject.has_beats and not _has_rhythms_only(reference):
         beats_from_s = LEARNING_S if start_s is None else start_s
         pairs = match_beats(reference, test, rate, beats_from_s, length)
         score.confusion = confusion(pairs)
@@ -82,11 +84,15 @@ def score_record(
         score.scored_s = max(length / rate - beats_from_s, 0)
         score.not_analysed_s = episodes.total(shutdown_spans(test, length), (round(beats_from_s * rate), length)) / rate
 
-    true_af, found_af = (rhythm_spans(marks, "(AFIB", length) for marks in (reference, test))
+    true_af, found_af = rhythm_spans(reference, "(AFIB", length), rhythm_spans(test, findings.ATRIAL, length)
     flutter = rhythm_spans(reference, "(AFL", length)
     score.tallies["af"] = episodes.score_duration(true_af, found_af, rate, period, unscored=flutter)
     true_vf, found_vf = (fibrillation_spans(marks, length) for marks in (reference, test))
     score.tallies["vf"] = episodes.score_duration(true_vf, found_vf, rate, period)
+    vt = rhythm_spans(reference, "(VT", length)
+    score.tallies["vf_outside_vt"] = episodes.score_duration(true_vf, found_vf, rate, period, unscored=vt)
+    true_pacing, found_pacing = (rhythm_spans(marks, ("(P", "(PM"), length) for marks in (reference, test))
+    score.tallies["pacing"] = episodes.score_duration(true_pacing, found_pacing, rate, period)
     if subject.vf_alarms is not None:
         begun = [episode for episode in true_vf if episode[0] >= period[0]]
         score.vf_delays_s = episodes.alarm_delays_s(begun, subject.vf_alarms, rate)
@@ -98,7 +104,7 @@ def score_record(
 def score_findings(name: str, reference: Sequence[Mark], subject: Subject, rate: float, length: int) -> Score:
     """With no reference, every finding is false. Beats that were given can show AF, and nothing else."""
     test = subject.marks
-    kinds = list(findings.KINDS) if subject.has_beats else ["af"]
+    kinds = ["af"] if not subject.has_beats else ["vf"] if _has_rhythms_only(reference) else list(findings.KINDS)
     verdicts = findings.judge(reference, findings.claims_of(test, rate, length), rate, length)
     return Score(
         name,
@@ -111,6 +117,10 @@ def score_findings(name: str, reference: Sequence[Mark], subject: Subject, rate:
     )
 
 
+def _has_rhythms_only(reference: Sequence[Mark]) -> bool:
+    return bool(reference) and not any(mark.symbol in CLASS_OF for mark in reference)
+
+
 def gross(scores: Sequence[Score]) -> Score:
     """Every beat, run and second counts the same."""
     total = Score("Gross")
@@ -119,6 +129,8 @@ def gross(scores: Sequence[Score]) -> Score:
             total.tallies[name] = total.tallies.get(name, Tally()) + tally
         for kind, tally in score.findings.items():
             total.findings[kind] = total.findings.get(kind, Tally()) + tally
+        for name, errors in score.interval_errors_ms.items():
+            total.interval_errors_ms.setdefault(name, []).extend(errors)
         total.labels.update(score.labels)
         total.strips.update(score.strips)
         total.recorded_s += score.recorded_s

@@ -1,4 +1,4 @@
-"""Scores the sets that have one label for each strip: the PhysioNet/CinC Challenges of 2017 and 2015."""
+"""Scores the sets that have one label for each strip: the PhysioNet/CinC Challenges, and resting ECGs."""
 
 import csv
 import io
@@ -13,6 +13,7 @@ from holter_tools.research.evaluation.tally import Tally, percent
 LABELS_FILE = "labels.csv"
 RHYTHMS = {"N": "normal", "A": "AF", "O": "other", "~": "noisy"}
 ALARMS = {"asystole": "asystole", "ventricular_flutter_fib": "VF", "ventricular_tachycardia": "VT"}
+_RESTING_AF, _RESTING_OTHER, _RESTING_NONE = "resting AF or flutter", "resting block or pacing", "resting, neither"
 REFUSED = "refused"  # said of a strip that cannot be analysed at all, such as a flat one
 _UNSCORED_ALARMS = ("bradycardia", "tachycardia")
 _TRUTHS = {"1": "true", "0": "false"}
@@ -30,6 +31,8 @@ def read_labels(folder: Path) -> dict[str, str]:
         rows = list(csv.reader(io.StringIO(path.read_text("utf-8-sig"))))
     except (UnicodeError, csv.Error) as error:
         raise HolterError(f"{path}: it is not a comma-separated table in UTF-8") from error
+    if rows and rows[0][:1] == ["record"] and rows[0][-1] == "labels":
+        return {row[0]: _resting(set(row[-1].split())) for row in rows[1:] if row}
     labels = {}
     for line, row in enumerate(rows, 1):
         match [cell.strip() for cell in row if cell.strip()]:
@@ -47,12 +50,25 @@ def read_labels(folder: Path) -> dict[str, str]:
     return labels
 
 
+def _resting(diagnoses: set[str]) -> str:
+    """`AVB` is block of any degree, and the first degree is no finding."""
+    if diagnoses & {"AFIB", "AFLT"}:
+        return _RESTING_AF
+    return _RESTING_OTHER if "PACE" in diagnoses or diagnoses & {"AVB", "1AVB"} == {"AVB"} else _RESTING_NONE
+
+
 def judge_strip(label: str, claims: Sequence[Finding], rate: float, length: int) -> tuple[str, list[Finding]]:
     """What the claims say of a strip, and those of them that its label shows to be false."""
     if label in RHYTHMS.values():
         fibrillation = [claim for claim in claims if claim.kind == "af"]
         said = "AF" if fibrillation else "another finding" if claims else "nothing"
         return said, {"normal": list(claims), "AF": []}.get(label, fibrillation)
+    if label in (_RESTING_AF, _RESTING_OTHER, _RESTING_NONE):
+        named = [claim for claim in claims if claim.kind in ("af", "block", "pacing")]
+        said = (
+            "AF or flutter" if any(claim.kind == "af" for claim in named) else "block or pacing" if named else "neither"
+        )
+        return said, named if label == _RESTING_NONE else []
     late = [claim for claim in claims if claim.end >= length - _ALARM_WITHIN_S * rate]
     if label.endswith("asystole"):
         raised = [claim for claim in late if claim.kind == "pause" and claim.end - claim.start >= ASYSTOLE_S * rate]
@@ -63,7 +79,7 @@ def judge_strip(label: str, claims: Sequence[Finding], rate: float, length: int)
 
 def af_tally(strips: Strips) -> Tally:
     hits = strips["AF", "AF"]
-    due = sum(count for (label, _), count in strips.items() if label == "AF")
+    due = _count(strips, "AF")
     claimed = sum(count for (_, said), count in strips.items() if said == "AF")
     return Tally(hits, due - hits, hits, claimed - hits)
 
@@ -71,6 +87,19 @@ def af_tally(strips: Strips) -> Tally:
 def normal_with_finding_percent(strips: Strips) -> float | None:
     flagged = strips["normal", "AF"] + strips["normal", "another finding"]
     return percent(flagged, flagged + strips["normal", "nothing"])
+
+
+def resting_af_percent(strips: Strips) -> float | None:
+    return percent(strips[_RESTING_AF, "AF or flutter"], _count(strips, _RESTING_AF))
+
+
+def resting_false_percent(strips: Strips) -> float | None:
+    false = strips[_RESTING_NONE, "AF or flutter"] + strips[_RESTING_NONE, "block or pacing"]
+    return percent(false, _count(strips, _RESTING_NONE))
+
+
+def _count(strips: Strips, wanted: str) -> int:
+    return sum(count for (label, _), count in strips.items() if label == wanted)
 
 
 def alarm_score(strips: Strips) -> float | None:

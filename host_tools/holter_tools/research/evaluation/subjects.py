@@ -1,8 +1,10 @@
 """The three sources of the annotations that are scored: a file, a signal, or the times of the beats."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
+
+import numpy as np
 
 from holter.analysis import Analysis
 from holter.beats.records import NORMAL, Beat, Quality
@@ -13,10 +15,12 @@ from holter.samples import to_ms
 from holter.settings import Settings
 from holter_tools.annotations.annotator import marks_of, rescaled
 from holter_tools.annotations.marks import CLASS_OF, Mark, Span
+from holter_tools.reading import read
 from holter_tools.recordings import Recording
 from holter_tools.recordings.recording import as_frames
-from holter_tools.study import count, resolve
+from holter_tools.study import Signal, Study, count, resolve
 from holter_tools.study.collector import Collector
+from holter_tools.study.layers import Table
 
 _LONGEST_RR_MS = 60_000
 
@@ -29,9 +33,12 @@ class Subject:
     vf_alarms: list[Span] | None = None  # from when each was raised until it was ended
     asystole_alarms: int | None = None
     has_beats: bool = field(default=True, kw_only=True)  # of its own finding
+    intervals: Table | None = field(default=None, kw_only=True)
 
 
-def from_signal(recording: Recording, settings: Settings, front_end: bool = False) -> Subject:
+def from_signal(
+    recording: Recording, settings: Settings, front_end: bool = False, reads_again: bool = False
+) -> Subject:
     rate = settings.sample_rate
     scale = recording.rate / rate
     frames = recording.frames(rate)
@@ -39,10 +46,11 @@ def from_signal(recording: Recording, settings: Settings, front_end: bool = Fals
         from holter_tools.simulator.frontend import digitise
 
         frames = as_frames(digitise(recording.millivolts(rate), rate), rate)
+    kept = list(frames) if reads_again else []
     analysis = Analysis(rate, settings)
     records: list[Beat | Quality | Event] = []
     vf_moments = []  # onsets and ends by turns
-    for frame in chain(frames, [None]):
+    for frame in chain(kept or frames, [None]):
         found = analysis.finish() if frame is None else analysis.feed(frame)
         vf_moments += [round(analysis.time * scale) for record in found if _is(record, events.VF)]
         records += found
@@ -50,7 +58,19 @@ def from_signal(recording: Recording, settings: Settings, front_end: bool = Fals
         isinstance(record, Event) and record.kind == events.ASYSTOLE and record.is_new for record in records
     )
     vf_alarms = list(zip(vf_moments[::2], vf_moments[1::2], strict=True))
-    return Subject(_marks(records, analysis.time, settings, scale, recording.length), vf_alarms, asystoles)
+    study = _collected(records, analysis.time, settings)
+    if kept:
+        study = replace(study, signal=Signal.of({0: np.frombuffer(b"".join(kept), np.int16)}))
+        study = replace(study, layers=(read(study),))
+    return replace(from_study(study, scale, recording.length), vf_alarms=vf_alarms, asystole_alarms=asystoles)
+
+
+def from_study(study: Study, scale: float, length: int) -> Subject:
+    """As `holter analyze` would write it for a recording of that length, whose rate is `scale` times the study's."""
+    counted = count(resolve(study))
+    intervals = counted.measurements.get("intervals")
+    marks = list(rescaled(marks_of(counted), scale, length))
+    return Subject(marks, intervals=intervals and intervals | {"time": intervals["time"] * scale})
 
 
 def from_beat_times(marks: Iterable[Mark], source_rate: float, length: int, settings: Settings) -> Subject:
@@ -64,17 +84,14 @@ def from_beat_times(marks: Iterable[Mark], source_rate: float, length: int, sett
     end = round(length * rate / source_rate) + 1
     rhythm = Rhythm(rate, settings)
     found = rhythm.feed(beats, end) + rhythm.finish(end)
-    return Subject(_marks(found, end, settings, source_rate / rate, length), has_beats=False)
+    return replace(from_study(_collected(found, end, settings), source_rate / rate, length), has_beats=False)
 
 
 def _is(record: Beat | Quality | Event, kind: int) -> bool:
     return isinstance(record, Event) and record.kind == kind
 
 
-def _marks(
-    records: list[Beat | Quality | Event], end: int, settings: Settings, scale: float, length: int
-) -> list[Mark]:
-    """As `holter analyze` would write them."""
+def _collected(records: list[Beat | Quality | Event], end: int, settings: Settings) -> Study:
     collector = Collector(settings)
     collector.add(records)
-    return list(rescaled(marks_of(count(resolve(collector.study(end)))), scale, length))
+    return collector.study(end)

@@ -1,9 +1,10 @@
 """The scores as text, and as JSON."""
 
 from collections.abc import Callable, Iterator, Sequence
+from statistics import fmean
 from typing import Any
 
-from holter_tools.research.evaluation import strips
+from holter_tools.research.evaluation import intervals, strips
 from holter_tools.research.evaluation.findings import KINDS
 from holter_tools.research.evaluation.score import PROMPT_ALARM_S, Score, average, gross
 from holter_tools.research.evaluation.tally import Tally, percent
@@ -29,7 +30,9 @@ def as_text(scores: Sequence[Score]) -> str:
         _table(scores, "Beats", {"qrs": "QRS", "v": "V", "s": "S"}, _BEAT_EXTRAS),
         _table(scores, "Ventricular runs", _RUNS, {}),
         _table(scores, "Atrial fibrillation, by duration", {"af": "AF"}, {"AF (s)": _true_s("af")}),
-        _table(scores, "Ventricular flutter and fibrillation, by duration", {"vf": "VF"}, _vf_extras(scores)),
+        _table(scores, "Ventricular flutter and fibrillation, by duration", _VF, _vf_extras(scores)),
+        _table(scores, "Pacing, by duration", {"pacing": "Pacing"}, {"Pacing (s)": _true_s("pacing")}),
+        _intervals_table(scores),
         _findings_table(scores),
         _strips_table(gross(scores).strips),
     ]
@@ -50,11 +53,14 @@ def _true_s(name: str) -> Extra:
 
 
 _RUNS = {"couplets": "Couplet", "short_runs": "3-5", "long_runs": "6+", "runs": "3+"}
+_VF = {"vf": "VF", "vf_outside_vt": "Outside VT"}
 _CHALLENGE = {
     "af_sensitivity": "AF Se",
     "af_predictivity": "AF +P",
     "normal_with_finding_percent": "Normal strips with a finding, %",
     "alarm_score": "Alarm score",
+    "resting_af_percent": "Resting strips with AF or flutter in which it was found, %",
+    "resting_false_percent": "Resting strips with a false AF, block or pacing, %",
 }
 _BEAT_EXTRAS: dict[str, Extra] = {
     "S F1": lambda score: _figure(score.tallies["s"].f1),
@@ -104,6 +110,17 @@ def _findings_table(scores: Sequence[Score]) -> str:
     return _aligned("Findings: found of those due, and false", rows)
 
 
+def _intervals_table(scores: Sequence[Score]) -> str:
+    def row(score: Score) -> list[str]:
+        errors = (score.interval_errors_ms.get(name) for name in intervals.NAMES)
+        return [score.name, *(_figure(fmean(each) if each else None) for each in errors)]
+
+    rows = [row(score) for score in (*scores, gross(scores)) if score.interval_errors_ms]
+    return (
+        _aligned("Errors of the median intervals, ms", [["Record", *intervals.NAMES.values()], *rows]) if rows else ""
+    )
+
+
 def _challenge_figures(counts: strips.Strips) -> dict[str, float]:
     af = strips.af_tally(counts)
     figures = {
@@ -111,6 +128,8 @@ def _challenge_figures(counts: strips.Strips) -> dict[str, float]:
         "af_predictivity": af.predictivity,
         "normal_with_finding_percent": strips.normal_with_finding_percent(counts),
         "alarm_score": strips.alarm_score(counts),
+        "resting_af_percent": strips.resting_af_percent(counts),
+        "resting_false_percent": strips.resting_false_percent(counts),
     }
     return {name: figure for name, figure in figures.items() if figure is not None}
 

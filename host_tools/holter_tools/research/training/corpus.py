@@ -133,8 +133,8 @@ def load(data: Path, name: str, channel: int = 0) -> Ecg:
         known = {"normal": Known.SINUS, "AF": Known.NO_S, "noisy": Known.NO_RUN}.get(label, Known.NOTHING)
         return Ecg.unannotated(signal, known, int(label == "AF"))
     ecg = Ecg.unannotated(signal, Known.NOTHING, -1)
-    if record in _ward_runs():
-        start_s, stop_s, rhythm = _ward_runs()[record]
+    if record in ward_runs():
+        start_s, stop_s, rhythm = ward_runs()[record]
         ecg.known[round(start_s * RATE) : round(stop_s * RATE)] = rhythm
     elif label.startswith("false"):
         ecg.known[-_ALARM_S * RATE :] = Known.NO_RUN
@@ -170,7 +170,7 @@ _labels = lru_cache(read_labels)
 
 
 @lru_cache
-def _ward_runs() -> dict[str, tuple[float, float, Known]]:
+def ward_runs() -> dict[str, tuple[float, float, Known]]:
     """Where the run or the VF lies in those alarms of cinc2015 that show it plainly. These times are model-labelled."""
     with Path(__file__).with_name("ward_runs.csv").open() as file:
         rows = csv.DictReader(file)

@@ -4,6 +4,7 @@
 import { beatActions } from "./beat_edits.js";
 import { readout } from "./calipers.js";
 import { duration, moment } from "./clock.js";
+import { decisionActions } from "./decisions.js";
 import { button, byId, counted, dot, element, fill } from "./dom.js";
 import { familyName } from "./families.js";
 import { findingActions, historyActions } from "./finding_edits.js";
@@ -11,7 +12,7 @@ import { movingActions } from "./moving.js";
 import { state, watch } from "./state.js";
 import { stretchActions } from "./stretch_edits.js";
 import { excerpt } from "./strip.js";
-import { isFamilyOpen, isReviewing } from "./targets.js";
+import { isReviewing, resume } from "./targets.js";
 
 const KEY_NAMES = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓", Escape: "Esc" };
 const HINTS = {
@@ -29,21 +30,32 @@ const tip = ({ help, keys }) => `${help} (${keyName(keys[0])})`;
 
 function describeBeat(time) {
   const beat = excerpt.beatNear(time, 0);
-  return `Beat at ${moment(time)}` + (beat ? `, ${beat.family ? "family " : ""}${familyName(beat.family)}` : "");
+  if (!beat) return `Beat at ${moment(time)}`;
+  const rrMs = (beat.rr * 1000) / state.study.rate;
+  const interval = rrMs ? `RR ${Math.round(rrMs)} ms (${Math.round(60000 / rrMs)} bpm)` : "RR not known";
+  return `${beat.symbol} beat at ${moment(time)}, ${interval}, ${beat.family ? "family " : ""}${familyName(beat.family)}`;
 }
 
-function subject() {
-  const { selection, finding, family, tool } = state;
+function describeSelection() {
+  const { selection, family, study } = state;
   const { type, time, times, start, stop } = selection ?? {};
-  if (type === "measurement") return [element("b", {}, readout(selection))];
-  if (type === "stretch") return [`${duration(stop - start)} from ${moment(start)}`];
-  if (type === "beats") return [times.length > 1 ? counted(times.length, "beat") : describeBeat(times[0])];
-  if (type === "point") return [moment(time)];
-  const hint = element("span", { className: "note" }, ` ${HINTS[tool]}`);
-  const toolHint = tool !== "move" && hint;
-  if (isReviewing()) return [dot(finding.group), element("b", {}, finding.title), ` ${finding.detail}`, toolHint];
-  if (isFamilyOpen()) return [element("b", {}, `All of family ${familyName(family)}`), toolHint];
-  return [hint];
+  if (type === "measurement") return element("b", {}, readout(selection));
+  if (type === "stretch") return `${duration(stop - start)} from ${moment(start)}`;
+  if (type === "beats") return times.length > 1 ? counted(times.length, "beat") : describeBeat(times[0]);
+  if (type === "point") return moment(time);
+  const beats = type === "family" && study.families.find((each) => each.family === family)?.beats;
+  return beats && element("b", {}, `All of family ${familyName(family)}: ${counted(beats, "beat")}`);
+}
+
+/** Names everything that a button of the bar would act on. */
+function subject() {
+  const { finding, tab, tool } = state;
+  const selected = describeSelection();
+  const reviewed = isReviewing() && [dot(finding.group), element("b", {}, finding.title)];
+  if (selected) return [...(reviewed ? [...reviewed, ` at ${moment(finding.start)} · `] : []), selected];
+  const words = tab === "beats" && tool === "move" ? "Click a family or a beat to correct it." : HINTS[tool];
+  const hint = element("span", { className: "note" }, ` ${words}`);
+  return reviewed ? [...reviewed, ` ${finding.detail}`, tool !== "move" && hint] : [hint];
 }
 
 function drawBar(actions) {
@@ -52,13 +64,15 @@ function drawBar(actions) {
     .map((action) => {
       const key =
         action.text.toLowerCase() !== action.keys[0] && element("kbd", { ariaHidden: true }, keyName(action.keys[0]));
-      return button([action.text, key], action.run, {
+      return button([action.text, key], ({ detail: clicks }) => clicks < 2 && action.run(), {
         title: tip(action),
+        disabled: state.isPausing,
         className: action.tint ? `tinted ${action.tint}` : "",
       });
     });
   fill(byId("subject"), subject());
   fill(byId("actions"), buttons);
+  byId("actions").ariaBusy = state.isPausing;
 }
 
 function drawHelp(groups) {
@@ -73,20 +87,23 @@ function press(actions, event) {
   const isTyping = event.target.closest("input, textarea") || document.querySelector("dialog[open]");
   const isChoosing = event.target.closest("select") && event.key.length > 1;
   const isAltGr = event.getModifierState("AltGraph");
-  if (isTyping || isChoosing || (event.altKey && /^(Arrow|Home)/.test(event.key))) return;
+  const isForBrowser = event.altKey && !isAltGr && /^(Arrow|Home|\w$)/.test(event.key);
+  if (isTyping || isChoosing || isForBrowser) return;
   // Shift, and not Caps Lock, tells "label as paced" from "pin".
   const key = /^[a-z]$/i.test(event.key) ? event.key[event.shiftKey ? "toUpperCase" : "toLowerCase"]() : event.key;
   const pressed = (!isAltGr && (event.ctrlKey || event.metaKey) ? "Ctrl+" : "") + key;
   const action = actions.find((each) => each.keys.includes(pressed) && applies(each));
   if (!action) return;
   event.preventDefault();
-  if (!(event.repeat && action.text)) action.run(); // a key held down must not judge a whole queue
+  if (action.text && (event.repeat || (state.isPausing && event.key !== "Escape"))) return; // nothing is judged unseen
+  resume();
+  action.run();
 }
 
 export function startActions(labels) {
   const groups = {
     ...movingActions,
-    Edits: historyActions,
+    Edits: [...historyActions, ...decisionActions],
     Findings: findingActions,
     Beats: beatActions(labels),
     "Stretches and calipers": stretchActions,
@@ -96,7 +113,9 @@ export function startActions(labels) {
     for (const id of [action.id ?? []].flat()) Object.assign(byId(id), { onclick: action.run, title: tip(action) });
   }
   addEventListener("keydown", (event) => press(actions, event));
+  // A click elsewhere is no slip of the finger on the bar.
+  addEventListener("click", ({ target }) => target.isConnected && !target.closest(".selection, dialog") && resume(), true);
   addEventListener("change", ({ target }) => target.matches("select:not(dialog *)") && target.blur());
   drawHelp(groups);
-  watch(["study", "selection", "finding", "family", "tab", "tool"], () => drawBar(actions));
+  watch(["study", "selection", "finding", "family", "tab", "tool", "isPausing", "arrivals"], () => drawBar(actions));
 }

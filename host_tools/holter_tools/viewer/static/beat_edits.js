@@ -6,11 +6,11 @@ import { ask } from "./messages.js";
 import { state, toSamples, update } from "./state.js";
 import { excerpt } from "./strip.js";
 import { edit } from "./sync.js";
-import { editAndDeselect, hasSelected, isFamilyOpen, target } from "./targets.js";
+import { editAndDeselect, hasSelected, pause, target } from "./targets.js";
 
 const PEAK_WITHIN_S = 0.06; // of a click, where a missed beat is put
 
-const namesBeats = () => hasSelected("beats") || isFamilyOpen();
+const namesBeats = () => hasSelected("beats") || hasSelected("family");
 const hasBeats = () => namesBeats() || hasSelected("stretch");
 const hasPoint = () => hasSelected("point");
 
@@ -37,7 +37,10 @@ async function merge() {
 
 function confirm() {
   const made = edit(`confirm ${target()}`);
-  if (isFamilyOpen()) moveInFamilies(1);
+  if (hasSelected("family")) {
+    pause();
+    moveInFamilies(1);
+  }
   return made;
 }
 
@@ -49,8 +52,8 @@ async function addBeat() {
   for (let at = time - toSamples(PEAK_WITHIN_S); at <= time + toSamples(PEAK_WITHIN_S); at++) {
     if (size(at) > size(peak)) peak = at;
   }
-  await edit(`insert B${peak} N`);
-  update({ selection: { type: "beats", times: [peak] } });
+  await editAndDeselect(`insert B${peak} N`);
+  if (!state.selection) update({ selection: { type: "beats", times: [peak] } });
 }
 
 export const beatActions = (labels) => [

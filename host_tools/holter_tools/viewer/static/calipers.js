@@ -18,10 +18,10 @@ export function readout({ kind, start, stop, startUv, stopUv, rr }) {
   return `QT ${ms(seconds)} · RR ${ms(rrS)} · QTc ${bazett} Bazett, ${fridericia} Fridericia`;
 }
 
-/** Which end of the calipers lies under `point`, if either does. */
+/** Which end of the calipers lies under `point`, if either does. Another tool begins its own measurement there. */
 export function gripAt(sheet, point) {
   const { selection } = state;
-  if (selection?.type !== "measurement") return undefined;
+  if (selection?.type !== "measurement" || !["move", selection.kind].includes(state.tool)) return undefined;
   const distance = (end) => {
     const across = sheet.xOf(selection[end]) - point.x;
     return Math.hypot(across, selection.kind === "amplitude" ? sheet.yOf(selection[`${end}Uv`]) - point.y : 0);
@@ -54,12 +54,22 @@ function measure(excerpt, ends) {
   update({ selection: { ...ends, type: "measurement", rr: beat?.rr ?? 0 } });
 }
 
+/** What a pin measured, as a selection. */
+export function pinned({ measure: kind, start, stop, rr, levels_uv: levels }) {
+  const [startUv, stopUv] = levels ?? [0, 0];
+  return kind ? { type: "measurement", kind, start, stop, startUv, stopUv, rr } : { type: "stretch", start, stop };
+}
+
 export function drawCalipers(pen, sheet) {
-  const { selection } = state;
-  if (selection?.type !== "measurement") return;
+  for (const each of [...state.study.pins.map(pinned), state.selection]) {
+    if (each?.type === "measurement") drawMeasurement(pen, sheet, each, each === state.selection ? "selected" : "pin");
+  }
+}
+
+function drawMeasurement(pen, sheet, selection, tint) {
   const [left, right] = [selection.start, selection.stop].map(sheet.xOf);
   const [top, bottom] = [sheet.top, sheet.top + sheet.height];
-  const line = (...points) => pen.line("selected", points, { thickness: 1.5 });
+  const line = (...points) => pen.line(tint, points, { thickness: 1.5 });
   if (selection.kind === "amplitude") {
     const levels = [selection.startUv, selection.stopUv].map(sheet.yOf);
     for (const y of levels) line([left - 16, y], [right + 16, y]);
@@ -69,7 +79,7 @@ export function drawCalipers(pen, sheet) {
     line([left, top + 24], [right, top + 24]);
   }
   // The same interval is stepped out both ways, to show whether beats march through on time.
-  if (selection.kind === "interval" && right - left >= LEAST_MARCH_PX) {
+  if (tint === "selected" && selection.kind === "interval" && right - left >= LEAST_MARCH_PX) {
     for (let x = left % (right - left); x < sheet.width; x += right - left) {
       pen.line(
         "selected",
@@ -84,6 +94,6 @@ export function drawCalipers(pen, sheet) {
   if (right > 0 && left < sheet.width) {
     const x = Math.max(60, Math.min(sheet.width - 60, (left + right) / 2));
     const text = readout(selection).replace(/ · (RR|no QTc).*/, "");
-    pen.text("white", text, x, top + 11, { align: "center", size: 12, bold: true, backing: "selected" });
+    pen.text("white", text, x, top + 11, { align: "center", size: 12, bold: true, backing: tint });
   }
 }

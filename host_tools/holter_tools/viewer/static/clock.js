@@ -1,36 +1,13 @@
-// Times in words: the wearer's time of day where it is known, and otherwise recording time after a plus sign.
+// The study's times in words, and back.
 
+import { Clock, DAY_S } from "./axes.js";
 import { state } from "./state.js";
 
-const DAY_S = 86400;
-const DAY_FORMAT = new Intl.DateTimeFormat("en-GB", {
-  weekday: "short",
-  day: "numeric",
-  month: "short",
-  timeZone: "UTC",
-});
+export const studyClock = () => new Clock(state.study.clock, state.study.rate);
 
-const twoDigits = (number) => String(Math.floor(number)).padStart(2, "0");
+export const second = (time) => studyClock().second(time);
 
-/** What the wearer's clock read, as seconds since 1970 on that clock; or else the seconds of recording. */
-export function reading(time) {
-  const { clock, rate } = state.study;
-  const [start, wall] = clock.findLast(([from]) => from <= time) ?? clock[0];
-  return wall === null
-    ? { seconds: time / rate, isWall: false }
-    : { seconds: wall + (time - start) / rate, isWall: true };
-}
-
-export function second(time) {
-  const { seconds, isWall } = reading(time);
-  const hours = isWall ? twoDigits((seconds % DAY_S) / 3600) : `+${Math.floor(seconds / 3600)}`;
-  return `${hours}:${twoDigits((seconds % 3600) / 60)}:${twoDigits(seconds % 60)}`;
-}
-
-export function day(time) {
-  const { seconds, isWall } = reading(time);
-  return isWall ? DAY_FORMAT.format(seconds * 1000).replace(",", "") : `Day ${Math.floor(seconds / DAY_S) + 1}`;
-}
+export const day = (time) => studyClock().date(time) || `Day ${Math.floor(studyClock().reading(time).seconds / DAY_S) + 1}`;
 
 /** With the day, unless that goes without saying. */
 export const moment = (time) => (day(0) === day(state.study.length) ? second(time) : `${day(time)} ${second(time)}`);
@@ -42,40 +19,38 @@ export function duration(samples) {
   return `${Math.floor(seconds / large)} ${name} ${Math.floor((seconds % large) / small)} ${smallName}`;
 }
 
-/** An edit as `holter review` words it, with times in place of sample numbers. What a user wrote is left alone. */
-export function editInWords(line) {
+/** Has times in place of sample numbers, and the kinds of finding by their titles. */
+export function inWords(text) {
   const time = (sample) => second(Number(sample));
-  return line.replace(/^(undone: |made again: )?[^:]*/, (head) =>
-    head
-      .replace(/B\d+(,B\d+)+/g, "the selected beats")
-      .replace(/B(\d+)/g, (_, sample) => `the beat at ${time(sample)}`)
-      .replace(/(\d+)-(\d+)/g, (_, start, stop) => `from ${time(start)} to ${time(stop)}`)
-      .replace(/ (af|s?vt|vf|ivr|qt)\b/g, (name) => name.toUpperCase())
-      .replace(/ (rr|uv)=\S+/g, ""),
+  const title = (name) => state.study.kinds.find((kind) => kind.name === name)?.title.toLowerCase() ?? name;
+  return text
+    .replace(/(?<=^| )B\d+(,B\d+)+/g, (beats) => `${beats.split(",").length} beats`)
+    .replace(/(?<=^| )(beat (?:at )?)?B(\d+)\b/g, (_, isNamed, sample) => `${isNamed ? "" : "the "}beat at ${time(sample)}`)
+    .replace(/ (?:at |in )?(\d+)-(\d+)\b/g, (_, start, stop) => ` from ${time(start)} to ${time(stop)}`)
+    .replace(/ (af|s?vt|vf|ivr|qt)\b/g, (name) => name.toUpperCase())
+    .replace(/\b[a-z]+_\w+/g, title)
+    .replace(/ (rr|uv)=\S+/g, "");
+}
+
+/** The same for an edit, in which what a user wrote is left alone. */
+export const editInWords = (line) =>
+  line.replace(/^((?:undone: |made again: )?)(withdraw: )?([^:]*)/, (_, done, withdrawn, head) =>
+    [done, withdrawn && "take back: ", inWords(head)].filter(Boolean).join(""),
   );
-}
 
-/** The samples from `start` to `stop` at which the clock has just passed a multiple of `stepS`. */
-export function roundTimes(start, stop, stepS) {
-  const times = [];
-  const next = (time) => time + Math.ceil((stepS - (reading(time).seconds % stepS)) * state.study.rate + 0.01);
-  for (let time = next(Math.max(start, 0) - 1); time < stop; time = next(time)) times.push(time);
-  return times;
-}
-
-/** The moment nearest to the strip at which the clock read `text`, such as 14:05; or recording time, as +2:30:00. */
+/** The moment nearest to the strip at which the clock read `text`. If it never did, or after a plus, recording time. */
 export function parseTime(text) {
   const { clock, rate, length } = state.study;
-  const match = /^(\+?)(\d{1,3})[:.]([0-5]\d)(?:[:.]([0-5]\d))?$/.exec(text.trim());
+  const match = /^([+~]?)(\d{1,3})[:.]([0-5]\d)(?:[:.]([0-5]\d))?$/.exec(text.trim());
   if (!match) throw new Error("Type a time of day such as 14:05:30, or recording time such as +2:30.");
   const seconds = match[2] * 3600 + match[3] * 60 + Number(match[4] ?? 0);
-  const found = match[1] ? [seconds * rate] : [];
+  const found = [];
   clock.forEach(([start, wall], index) => {
-    if (match[1] || wall === null || seconds >= DAY_S) return;
+    if (match[1] === "+" || wall === null || seconds >= DAY_S) return;
     const first = start + Math.ceil(((seconds - (wall % DAY_S) + DAY_S) % DAY_S) * rate);
     for (let time = first; time < (clock[index + 1]?.[0] ?? length); time += DAY_S * rate) found.push(time);
   });
-  const [nearest] = found.sort((a, b) => Math.abs(a - state.time) - Math.abs(b - state.time));
-  if (!(nearest <= length)) throw new Error(`${text} is not within the study.`);
+  const [nearest = seconds * rate] = found.sort((a, b) => Math.abs(a - state.time) - Math.abs(b - state.time));
+  if (nearest > length) throw new Error(`${text} is not within the study.`);
   return nearest;
 }

@@ -6,7 +6,7 @@ import { byId, clamp, fill, isNarrow, isShown, option } from "./dom.js";
 import { Excerpt } from "./excerpt.js";
 import { drawSelection, drawUnusable, notes } from "./marks.js";
 import { drawTrace, Sheet } from "./paper.js";
-import { extendSelection, goTo, selectStretch, state, toSamples, update, watch } from "./state.js";
+import { extendSelection, goTo, remember, selectStretch, state, toSamples, update, watch } from "./state.js";
 import { stripSpan } from "./strip.js";
 
 // The minutes on a page, and the rows that they are set in.
@@ -30,8 +30,8 @@ const excerpt = new Excerpt(0, redraw);
 let start = 0;
 let sheets = [];
 
-const rowCount = () => LAYOUTS.get(Number(chooser.value));
-const rowSpan = () => toSamples(chooser.value * 60) / rowCount();
+const rowCount = () => LAYOUTS.get(state.pageMinutes);
+const rowSpan = () => toSamples(state.pageMinutes * 60) / rowCount();
 const pageSpan = () => rowCount() * rowSpan();
 
 function startAt(time) {
@@ -124,8 +124,10 @@ export function startDisclosure() {
     chooser,
     [...LAYOUTS.keys()].map((minutes) => option(minutes, `${minutes} min a page`)),
   );
-  chooser.value = isNarrow() ? 1 : 5;
-  chooser.onchange = centre;
+  if (isNarrow()) update({ pageMinutes: 1 });
+  remember("pageMinutes");
+  chooser.value = state.pageMinutes;
+  chooser.onchange = () => update({ pageMinutes: Number(chooser.value) });
   let wheeled = 0;
   onPointer(canvas, {
     click(point) {
@@ -151,6 +153,7 @@ export function startDisclosure() {
     },
   });
   onResize(canvas, centre);
+  watch(["pageMinutes"], centre);
   watch(["study", "gain", "inverted"], redraw);
   watch(["time", "speed", "selection", "count"], follow);
 }

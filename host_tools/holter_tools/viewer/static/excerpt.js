@@ -8,6 +8,7 @@ export class Excerpt {
   trace = new Trace(0, new Int16Array());
   beats = [];
   unusable = []; // as [start, stop, why]
+  waves = {}; // the times of each kind of mark, and of the P waves that are `blocked`
   #revision = null;
 
   /** `margin` is how much more to fetch on each side, as a share of what is needed. */
@@ -17,8 +18,8 @@ export class Excerpt {
       const { revision } = state.study;
       const extra = (stop - start) * margin;
       const range = { start: Math.floor(start - extra), stop: Math.ceil(stop + extra) };
-      const [samples, { beats, unusable }] = await Promise.all([getSamples("samples", range), get("beats", range)]);
-      Object.assign(this, { trace: new Trace(range.start, samples), beats, unusable });
+      const [samples, labels] = await Promise.all([getSamples("samples", range), get("beats", range)]);
+      Object.assign(this, { trace: new Trace(range.start, samples), ...labels });
       this.#revision = revision;
       onArrival();
     });

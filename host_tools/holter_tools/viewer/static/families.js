@@ -42,6 +42,9 @@ async function drawThumbnail(canvas) {
   drawShapes(pen, [{ microvolts, tint: canvas.dataset.symbol }], [Math.min(...microvolts), Math.max(...microvolts)]);
 }
 
+/** The unmatched beats are no family, so they cannot be edited as one. */
+const choose = (family) => update({ family, selection: family ? { type: "family" } : null });
+
 function card({ family, symbol, beats, others, confirmed }) {
   const canvas = element("canvas", { dataset: { family, symbol } });
   sight.observe(canvas);
@@ -51,7 +54,7 @@ function card({ family, symbol, beats, others, confirmed }) {
     element("span", {}, counted(beats, "beat"), confirmed && " ✓"),
     element("span", {}, others.length && `with ${others.join(", ").replace(/(\d) /g, "$1\u00a0")}`),
   ];
-  return button(parts, () => update({ family, selection: null }), { dataset: { family } });
+  return button(parts, () => choose(family), { dataset: { family } });
 }
 
 function markCurrent() {
@@ -62,15 +65,21 @@ function markCurrent() {
 export function moveInFamilies(rows) {
   const { families } = state.study;
   const at = families.findIndex(({ family }) => family === state.family);
-  update({ family: families[clamp(at + rows, 0, families.length - 1)]?.family ?? null, selection: null });
+  const isOnlyShown = state.family && !state.selection; // the first press chooses the one that is in sight
+  choose(families[clamp(at + (isOnlyShown ? 0 : rows), 0, families.length - 1)]?.family ?? null);
 }
 
 export function startFamilies() {
+  let isFirst = true;
   watch(["study", "inverted"], () => {
     const { families } = state.study;
     sight.disconnect();
     fill(list, families.map(card), !families.length && element("p", { className: "note" }, "There are no beats."));
-    if (!families.some(({ family }) => family === state.family)) update({ family: families[0]?.family ?? null });
+    if (isFirst) update({ family: families[0]?.family ?? null });
+    isFirst = false;
+    if (state.family !== null && !families.some(({ family }) => family === state.family)) {
+      update({ family: null, selection: state.selection?.type === "family" ? null : state.selection });
+    }
     markCurrent();
   });
   watch(["family"], markCurrent);

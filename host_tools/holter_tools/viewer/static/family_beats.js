@@ -4,14 +4,15 @@ import { get, oneAtATime } from "./api.js";
 import { onPointer, onResize, penFor } from "./canvas.js";
 import { byId, clamp, counted, isShown } from "./dom.js";
 import { drawShapes } from "./families.js";
-import { goTo, goToBeat, state, update, watch } from "./state.js";
+import { goTo, goToBeat, selectedSpan, state, update, watch } from "./state.js";
 
 const CELL_PX = [68, 60];
 const MOST_CELLS = 300;
 const REACH_PX = 4;
 
 const [overlay, grid, order, caption] = ["overlay", "grid", "beat-order", "beat-caption"].map(byId);
-let page = { beats: [], first: 0, listed: 0, kept: 0, all: 0 }; // each beat has a time, a symbol, an rr and microvolts
+const NO_PAGE = { beats: [], first: 0, listed: 0, kept: 0, all: 0 };
+let page = NO_PAGE; // each beat has a time, a symbol, an rr and microvolts
 let first = 0;
 let fetched = "";
 let shown = null; // the family that the strip was last sent to
@@ -35,13 +36,14 @@ export function turnBeats(direction) {
 }
 
 const refresh = oneAtATime(async () => {
-  if (!isShown(grid) || state.family === null) return;
+  if (!isShown(grid) || state.family === null) return draw();
   const query = { family: state.family, order: order.value, first, count: columns() * rows() };
   const name = JSON.stringify([query, state.study.revision]);
   grid.ariaBusy = true;
-  if (name !== fetched) page = await get("family", query);
-  [fetched, first] = [name, page.first];
-  if (shown !== query.family && page.beats.length && !state.selection) goTo(page.beats[0].time);
+  const answer = name === fetched ? page : await get("family", query);
+  if (query.family !== state.family || query.first !== first || query.order !== order.value) return refresh();
+  [page, fetched, first] = [answer, name, answer.first];
+  if (shown !== query.family && page.beats.length && !selectedSpan()) goTo(page.beats[0].time);
   shown = query.family;
   draw();
   grid.ariaBusy = false;
@@ -69,7 +71,7 @@ function draw() {
   place = drawShapes(pens.overlay, shapes, range);
   beats.forEach((beat, index) => drawCell(pens.grid, beat, cell(index), range));
   if (lasso) pens[lasso.canvas.id].box("selected", lasso.left, lasso.top, lasso.width, lasso.height, 0.15);
-  caption.textContent = describe(page);
+  caption.textContent = state.family === null ? "Choose a family." : describe(page);
   Object.assign(grid.dataset, { columns: columns(), rows: rows() });
 }
 
@@ -135,7 +137,7 @@ function listen(canvas, beatsIn, reach) {
 
 export function startFamilyBeats() {
   const restart = () => {
-    first = 0;
+    [page, fetched, first] = [NO_PAGE, "", 0];
     refresh();
   };
   listen(overlay, inOverlay, REACH_PX);

@@ -1,22 +1,23 @@
 // What surrounds the views: the heading, the tabs, the totals and the controls of the paper.
 
-import { day, editInWords, parseTime, second } from "./clock.js";
+import { day, parseTime, second } from "./clock.js";
 import { byId, dot, element, fill } from "./dom.js";
-import { say } from "./messages.js";
+import { dismissError, say } from "./messages.js";
 import { TABS } from "./moving.js";
 import { offerScales } from "./paper_controls.js";
-import { goTo, state, update, watch } from "./state.js";
-import { isCounted } from "./sync.js";
+import { goTo, remember, state, update, watch } from "./state.js";
+import { isCounted, stepInWords } from "./sync.js";
 
-const NAMED_CHARACTERS = 80; // of a step that can be undone
+// What the bars under the trace mean, beside the runs that have the colours of their beats.
+const SPAN_NAMES = { af: "AF, flutter", pause: "Pause, block", rate: "Rate, pacing", symptom: "Symptom" };
 
 function drawHeading() {
   const { patient, id, undo, redo } = state.study;
   byId("patient").textContent = patient || `Study ${id}`;
   document.title = `${byId("patient").textContent} · MicroHolter`;
   for (const [name, step] of Object.entries({ undo, redo })) {
-    byId(name).disabled = !step;
-    byId(name).title = step ? `${byId(name).ariaLabel}: ${editInWords(step).slice(0, NAMED_CHARACTERS)}` : "";
+    byId(name).disabled = !step.length;
+    byId(name).title = step.length ? `${byId(name).ariaLabel}: ${stepInWords(step)}` : "";
   }
 }
 
@@ -27,6 +28,7 @@ function drawTotals() {
   fill(byId("totals"), count?.totals.map(total) ?? "Counting…");
   byId("totals").dataset.revision = count?.revision ?? "";
   byId("totals").ariaBusy = !isCounted();
+  byId("saving").textContent = state.unsaved ? "Saving…" : state.study.steps ? "Saved" : "";
   byId("undecided").textContent = count?.findings.filter(({ verdict }) => !verdict).length || "";
 }
 
@@ -43,7 +45,7 @@ let bookmarking;
 /** The address keeps the place too, so that a reload comes back to it. */
 function drawTime() {
   byId("day").textContent = day(state.time);
-  byId("time").value = second(state.time);
+  if (document.activeElement !== byId("time")) byId("time").value = second(state.time);
   clearTimeout(bookmarking);
   bookmarking = setTimeout(() => history.replaceState(null, "", `#${state.tab}/${state.time}`), 300);
 }
@@ -58,19 +60,35 @@ function typeTime({ key, target }) {
   if (key !== "Enter" && key !== "Escape") return;
   try {
     if (key === "Enter") goTo(parseTime(target.value));
+    dismissError();
     target.blur();
   } catch (error) {
     say(error.message, "error");
   }
 }
 
-export function startFrame(labels) {
-  offerScales();
+/** A click takes the whole time, so that typing replaces it. A second click places the cursor. */
+function takeTime(event) {
+  if (document.activeElement === event.target) return;
+  event.preventDefault();
+  event.target.focus();
+  event.target.select();
+}
+
+function drawLegend(labels) {
+  const key = (group, text, className) => element("span", { className }, dot(group), text);
   fill(
     byId("legend"),
-    labels.slice(1).map(({ symbol, name }) => element("span", {}, dot(symbol), `${symbol} ${name}`)),
+    labels.slice(1).map(({ symbol, name }) => key(symbol, `${symbol} ${name}`, "beat")),
+    Object.entries(SPAN_NAMES).map(([group, name]) => key(group, name, "span")),
   );
-  Object.assign(byId("time"), { onkeydown: typeTime, onblur: drawTime });
+}
+
+export function startFrame(labels) {
+  offerScales();
+  remember("isTall", "showsWaves");
+  drawLegend(labels);
+  Object.assign(byId("time"), { onmousedown: takeTime, onkeydown: typeTime, oninput: dismissError, onblur: drawTime });
   watch(["study"], drawHeading);
   watch(["study", "count", "unsaved"], drawTotals);
   watch(["study", "tab", "tool", "zoom", "isTall"], drawControls);

@@ -9,10 +9,11 @@ import { stepThrough } from "./stepping.js";
 const LEFT_PX = 44;
 const BOTTOM_PX = 20;
 const REACH_PX = 14;
-const TICK_MS = 500;
+const TICKS_MS = [500, 1000, 1500, 2000, 3000, 5000, 10000, 20000, 60000];
+const TICK_PX = 24;
 
 const [histogram, poincare, chooser] = ["histogram", "poincare", "interval-kind"].map(byId);
-let plots = null; // {binMs, bins, histogram: [[bin, beats]], poincare: [[bin before, bin, beats, symbol]]}
+let plots = null; // {edgesMs, histogram: [[bin, beats]], poincare: [[bin before, bin, beats, symbol]]}
 let fetched = "";
 
 const refresh = oneAtATime(async () => {
@@ -26,7 +27,7 @@ const refresh = oneAtATime(async () => {
 
 function frame(canvas) {
   const [width, height] = [canvas.clientWidth - LEFT_PX - 8, canvas.clientHeight - BOTTOM_PX];
-  const [across, down] = [width / plots.bins, height / plots.bins];
+  const [across, down] = [width, height].map((length) => length / (plots.edgesMs.length - 1));
   return { width, height, across, down, xOf: (bin) => LEFT_PX + bin * across, yOf: (bin) => height - bin * down };
 }
 
@@ -38,19 +39,21 @@ function drawFrame(canvas) {
     pen.box("rule", Math.round(xOf(bin)), 0, 1, height);
     pen.text("muted", text, xOf(bin), height + 11, { align: "center", size: 10 });
   }
-  Object.assign(canvas.dataset, { left: LEFT_PX, width, height, longestMs: plots.bins * plots.binMs });
+  Object.assign(canvas.dataset, { left: LEFT_PX, width, height, edgesMs: plots.edgesMs });
   canvas.ariaBusy = false;
   return pen;
 }
 
+/** The bins are drawn alike, but those of the pauses are wider. */
 function ticks(length) {
-  const longestMs = plots.bins * plots.binMs;
-  const stepMs = TICK_MS * Math.ceil((30 * longestMs) / TICK_MS / length);
-  const count = Math.floor(longestMs / stepMs);
-  return Array.from({ length: count }, (_, at) => [
-    ((at + 1) * stepMs) / plots.binMs,
-    `${((at + 1) * stepMs) / 1000} s`,
-  ]);
+  const { edgesMs } = plots;
+  const found = [];
+  for (const ms of TICKS_MS.filter((each) => each < edgesMs.at(-1))) {
+    const bin = edgesMs.findLastIndex((edge) => edge <= ms);
+    const place = bin + (ms - edgesMs[bin]) / (edgesMs[bin + 1] - edgesMs[bin]);
+    if (((place - (found.at(-1)?.[0] ?? 0)) * length) / edgesMs.length >= TICK_PX) found.push([place, `${ms / 1000} s`]);
+  }
+  return found;
 }
 
 /** The scale is logarithmic, since the one odd interval is what a reviewer is looking for. */
@@ -91,10 +94,7 @@ function nearest(cells, distance) {
   return best && distance(best) <= REACH_PX ? best : null;
 }
 
-function describe(bin) {
-  const fromMs = bin * plots.binMs;
-  return bin === plots.bins - 1 ? `${fromMs} ms or more` : `${fromMs}–${fromMs + plots.binMs - 1} ms`;
-}
+const describe = (bin) => `${plots.edgesMs[bin]}–${plots.edgesMs[bin + 1] - 1} ms`;
 
 /** Each gives what lies under the pointer, as a kind to step through and the number of its beats. */
 function barAt({ x }) {

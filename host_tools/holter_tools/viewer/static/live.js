@@ -14,6 +14,7 @@ const KEPT_S = 90;
 const EASE_S = 0.35; // the paper catches up with the newest sample at this pace, so that it moves evenly
 const RECENTRE_S = 1.5;
 const LONGEST_RR_S = 4;
+const STALE_S = 2.5;
 const SYMBOLS = "NSVQ";
 
 const canvas = byId("live-strip");
@@ -22,7 +23,8 @@ let beats = [];
 let rate = 360;
 let edge = 0; // the time at the right of the paper
 let middleUv = 0;
-let isFrozen = false;
+let frozen = null; // the trace and the beats as they were, while new ones still come in
+let staleness;
 
 /** Time that the line lost is left blank. On a slow line only every third sample comes, and the rest are filled in. */
 function take({ time, step, samples, beats: labelled }) {
@@ -39,7 +41,7 @@ function take({ time, step, samples, beats: labelled }) {
   });
   trace = new Trace(start, joined);
   for (const [at, label] of labelled) beats.push({ time: at, symbol: SYMBOLS[label], rr: intervalBefore(at) });
-  beats = beats.filter((beat) => beat.time >= start);
+  beats = beats.filter((beat) => beat.time >= start && !Number.isNaN(trace.microvolts(beat.time)));
 }
 
 function intervalBefore(time) {
@@ -56,27 +58,33 @@ function showReadings({ bpm, size_mv: sizeMv, advice }) {
   if (lines.map((line) => line.textContent).join("") !== byId("advice").textContent) fill(byId("advice"), lines);
 }
 
+const showSilence = (text) => showReadings({ advice: [{ text, level: "bad" }] });
+
 async function poll(seen) {
   try {
     const answer = await get("live", { seen });
     if (answer.glimpses.length) {
       rate = answer.rate;
-      if (!isFrozen) answer.glimpses.forEach(take);
+      answer.glimpses.forEach(take);
       showReadings(answer);
+      clearTimeout(staleness);
+      staleness = setTimeout(showSilence, (STALE_S - answer.age_s) * 1000, "no word from the recorder");
     }
     setTimeout(poll, POLL_MS, answer.count);
   } catch {
-    showReadings({ advice: [{ text: "holter live has stopped", level: "bad" }] });
+    clearTimeout(staleness);
+    showSilence("holter live has stopped");
   }
 }
 
 function draw(now, before) {
   const seconds = (now - before) / 1000;
   const pen = penFor(canvas);
+  const shown = frozen ?? { trace, beats };
   const span = (pen.width / (state.speed * PX_PER_MM)) * rate;
-  const behind = trace.stop - edge;
+  const behind = shown.trace.stop - edge;
   edge += behind < 0 || behind > span ? behind : behind * Math.min(seconds / EASE_S, 1);
-  middleUv += (trace.levels(Math.floor(edge - span), edge).middle - middleUv) * Math.min(seconds / RECENTRE_S, 1);
+  middleUv += (shown.trace.levels(Math.floor(edge - span), edge).middle - middleUv) * Math.min(seconds / RECENTRE_S, 1);
   const sheet = new Sheet({
     top: LABELS_PX,
     width: pen.width,
@@ -87,16 +95,19 @@ function draw(now, before) {
     pxPerMv: state.gain * PX_PER_MM * (state.inverted ? -1 : 1),
     middleUv,
   });
-  const inSight = beats.filter(({ time }) => time >= sheet.start);
+  const inSight = shown.beats.filter(({ time }) => time >= sheet.start);
   drawGrid(pen, sheet);
   drawCalibration(pen, sheet);
-  drawTrace(pen, sheet, trace, inSight, 1.6);
+  drawTrace(pen, sheet, shown.trace, inSight, 1.6);
   drawLabels(pen, sheet, inSight);
   canvas.ariaLabel = `Live ECG. Beats: ${inSight.map(({ symbol }) => symbol).join(" ")}`;
   setTimeout(requestAnimationFrame, REST_MS, (next) => draw(next, now));
 }
 
-byId("freeze").onclick = ({ target }) => (target.ariaPressed = isFrozen = !isFrozen);
+byId("freeze").onclick = ({ target }) => {
+  frozen = frozen ? null : { trace, beats: [...beats] };
+  target.ariaPressed = Boolean(frozen);
+};
 state.gain = 20;
 offerScales();
 poll(0);

@@ -55,6 +55,7 @@ export const movingActions = {
     { keys: ["*"], help: "More gain", run: changeGain(1) },
     { keys: ["/"], help: "Less gain", run: changeGain(-1) },
     { id: "invert", keys: ["i"], help: "Invert", run: () => update({ inverted: !state.inverted }) },
+    { id: "waves", keys: ["w"], help: "Mark the waves", run: () => update({ showsWaves: !state.showsWaves }) },
     { id: "tall", keys: ["l"], help: "A tall strip", run: () => update({ isTall: !state.isTall }) },
     { id: "zoom-in", keys: ["z"], help: "Zoom the navigator in", run: () => zoom(1 / 4) },
     { id: "zoom-out", keys: ["Z"], help: "Zoom it out", run: () => zoom(4) },

@@ -7,7 +7,9 @@ export const LABELS_PX = 22;
 
 const BEFORE_BEAT_S = 0.1;
 const AFTER_BEAT_S = 0.3;
-const ROOM_FOR_INTERVAL_PX = 34;
+const ROOM_FOR_INTERVAL_PX = 34; // between two labels
+const FIGURE_PX = [19, 10]; // of an interval that has to go beneath them
+const FIGURE_ROWS = 3;
 
 /** Turns times and microvolts into places on a sheet, and back. */
 export class Sheet {
@@ -83,14 +85,18 @@ export function drawTrace(pen, sheet, trace, beats, thickness) {
 /** A beat's `rr` is the samples since the one before, or 0. A line under a label says that a reviewer gave it. */
 export function drawLabels(pen, sheet, beats) {
   const y = sheet.top - LABELS_PX / 2;
+  const rowEnds = Array(FIGURE_ROWS).fill(-Infinity);
   for (const { time, symbol, rr, edited } of beats) {
     pen.text(symbol, symbol, sheet.xOf(time), y, { align: "center", size: 13, bold: true });
     if (edited) pen.box(symbol, sheet.xOf(time) - 5, y + 7, 10, 1.5);
+    if (!rr) continue;
+    const [ms, x] = [Math.round((rr * 1000) / sheet.rate), sheet.xOf(time - rr / 2)];
+    const row = rowEnds.findIndex((end) => end <= x);
     if (rr * sheet.pxPerSample >= ROOM_FOR_INTERVAL_PX) {
-      pen.text("muted", Math.round((rr * 1000) / sheet.rate), sheet.xOf(time - rr / 2), y, {
-        align: "center",
-        size: 10,
-      });
+      pen.text("muted", ms, x, y, { align: "center", size: 10 });
+    } else if (row >= 0) {
+      pen.text("ink", ms, x, sheet.top + (row + 0.6) * FIGURE_PX[1], { align: "center", size: 9 });
+      rowEnds[row] = x + FIGURE_PX[0];
     }
   }
 }

@@ -2,7 +2,7 @@
 
 import { byId, fill, isNarrow, option } from "./dom.js";
 import { GAINS, SPEEDS } from "./paper.js";
-import { state, update, watch } from "./state.js";
+import { remember, state, update, watch } from "./state.js";
 
 function show() {
   byId("speed").value = state.speed;
@@ -12,6 +12,7 @@ function show() {
 
 export function offerScales() {
   if (isNarrow()) update({ speed: 12.5 });
+  remember("speed", "gain", "inverted");
   for (const [name, values, unit] of [
     ["speed", SPEEDS, "mm/s"],
     ["gain", GAINS, "mm/mV"],

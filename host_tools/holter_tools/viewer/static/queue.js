@@ -16,6 +16,8 @@ function queue() {
   return findings.filter(({ title }) => !filter.value || title === filter.value);
 }
 
+export const undecided = () => queue().filter(({ verdict }) => !verdict);
+
 const position = () => queue().findIndex((finding) => isSame(finding, state.finding));
 
 export function open(finding) {
@@ -51,7 +53,7 @@ function newRow(finding) {
     element("span", {}, detail, !isKept && " (samples not kept)"),
     element("span", {}, moment(start)),
   ];
-  return button(parts, () => open(finding), { className: verdict });
+  return button(parts, () => open(finding), { className: verdict, title: `Found by ${finding.analysis}` });
 }
 
 function drawFilter() {
@@ -70,7 +72,7 @@ function draw() {
   const all = queue();
   const first = Math.max(position() - ROWS_AROUND, 0);
   const last = first + 2 * ROWS_AROUND;
-  const empty = state.count ? "No run, pause, AF, SVT or VF was found." : "Counting…";
+  const empty = state.count ? "Nothing was found. The report says what was looked for." : "Counting…";
   fill(
     list,
     first > 0 && button(`${first} before these`, () => open(all[first - 1])),
@@ -78,11 +80,14 @@ function draw() {
     last < all.length && button(`${all.length - last} more`, () => open(all[last])),
     !all.length && element("p", { className: "note" }, empty),
   );
-  progress.textContent = all.length ? `${all.filter(({ verdict }) => verdict).length} of ${all.length} reviewed` : "";
+  const left = undecided().length;
+  progress.textContent = !all.length ? "" : left ? `${all.length - left} of ${all.length} reviewed` : "✓ All reviewed";
+  progress.classList.toggle("finished", !left);
+  byId("accept-rest").hidden = !left;
   list.querySelector("[aria-current=true]")?.scrollIntoView({ block: "nearest" });
 }
 
-/** An edit can move a finding's ends, so the one under review is looked for again. */
+/** An edit can move a finding's ends, so the one under review is looked for again. No other takes its place. */
 function keepPlace() {
   const { finding } = state;
   const overlaps = ({ kind, start, stop }) => kind === finding.kind && start <= finding.stop && stop >= finding.start;
@@ -99,8 +104,10 @@ export function startQueue() {
     drawFilter();
     keepPlace();
   });
+  let hasBegun = false; // on this visit to the tab
   watch(["tab", "count"], () => {
-    if (state.tab === "findings" && !state.finding && !state.selection) openNextUndecided();
+    if (state.tab === "findings" && !hasBegun && !state.finding && !state.selection) openNextUndecided();
+    hasBegun = state.tab === "findings" && Boolean(state.count);
   });
-  watch(["tab", "count", "finding"], draw);
+  watch(["tab", "count", "finding", "unsaved"], draw);
 }

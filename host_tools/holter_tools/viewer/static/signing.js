@@ -1,19 +1,23 @@
 // The report's first page as it now stands, with the pins, the conclusion and the reviewer's name.
 
-import { address, post } from "./api.js";
+import { address, get, post } from "./api.js";
+import { pinned } from "./calipers.js";
 import { moment } from "./clock.js";
 import { button, byId, element, fill, isShown } from "./dom.js";
 import { say } from "./messages.js";
-import { goTo, state, watch } from "./state.js";
+import { goTo, state, update, watch } from "./state.js";
 import { showStretch, stripSpan } from "./strip.js";
-import { edit, isCounted } from "./sync.js";
+import { adopt, edit, editWith, isCounted } from "./sync.js";
 
 const FIELDS = ["conclusion", "reviewer"];
 const frame = byId("first-page");
-const saved = {}; // what each field held when it was last loaded or sent
+const stored = {}; // the text that each field was loaded from, or last saved as
+const untouched = { conclusion: "", reviewer: "" }; // what it held then, since a field changes line ends
 let framed = null; // the revision that was last asked for
 let loaded = null;
 let scrolled = 0;
+let isSaving = false;
+let seen = 0; // the revision that is to be signed
 
 function showFirstPage() {
   const revision = state.count?.revision;
@@ -24,6 +28,11 @@ function showFirstPage() {
   frame.contentWindow.location.replace(address("first-page", { revision }));
 }
 
+/** On a phone the report has the whole screen. */
+function showPaper() {
+  if (!isShown(byId("strip"))) update({ tab: "ecg" });
+}
+
 /** The page may run no script of its own, so its links are given their meaning from here. */
 function linkFirstPage() {
   loaded = Number(new URLSearchParams(frame.contentWindow.location.search).get("revision"));
@@ -32,15 +41,22 @@ function linkFirstPage() {
   frame.contentDocument.addEventListener("click", (event) => {
     const link = event.target.closest("a");
     if (link) event.preventDefault();
-    if (link?.dataset.sample) goTo(Number(link.dataset.sample) + stripSpan() / 4);
+    if (link?.dataset.sample) {
+      showPaper();
+      goTo(Number(link.dataset.sample) + stripSpan() / 4);
+    }
     frame.blur();
     focus();
   });
 }
 
-function pinRow({ start, stop, comment, text }) {
-  const open = () => showStretch(start, stop, { selection: { type: "stretch", start, stop } });
-  const unpin = () => edit(`unpin ${start}-${stop}`);
+function pinRow(pin) {
+  const { start, stop, comment, text } = pin;
+  const open = () => {
+    showPaper();
+    showStretch(start, stop, { selection: pinned(pin) });
+  };
+  const unpin = ({ detail: clicks }) => clicks < 2 && edit(`unpin ${start}-${stop}`);
   return element(
     "li",
     {},
@@ -49,54 +65,83 @@ function pinRow({ start, stop, comment, text }) {
   );
 }
 
+function signatureRow({ folder, text }) {
+  const link = (name, properties) => element("a", { href: address(`signed/${folder}/${name}`), ...properties }, name);
+  return element("li", {}, `${text}: `, link("report.pdf", { download: "" }), " ", link("report.html", { target: "_blank" }));
+}
+
+const isBeingWritten = (name) => byId(name).value !== untouched[name];
+
+function load(name, text) {
+  byId(name).value = stored[name] = text;
+  untouched[name] = byId(name).value;
+}
+
 function draw() {
-  const { pins } = state.study;
+  const { pins, signing, signatures } = state.study;
   const none = element("li", { className: "note" }, "Measure or select something on the strip, and press Pin.");
   fill(byId("pins"), pins.length ? pins.map(pinRow) : none);
-  for (const name of FIELDS) {
-    const isBeingWritten = byId(name).value !== (saved[name] ?? "");
-    if (!isBeingWritten) byId(name).value = saved[name] = state.study[name];
+  byId("signing").textContent = signing;
+  fill(byId("signatures"), signatures.map(signatureRow).reverse());
+  for (const name of FIELDS) if (!isBeingWritten(name) && !isSaving) load(name, state.study[name]);
+}
+
+/** What was written elsewhere meanwhile goes above what was typed here, and the user is left to join them. */
+async function keepBoth() {
+  const study = await get("study");
+  for (const name of FIELDS.filter((each) => isBeingWritten(each) && study[each] !== stored[each])) {
+    const typed = byId(name).value;
+    load(name, study[name]);
+    byId(name).value = [study[name], typed].filter(Boolean).join(name === "conclusion" ? "\n\n" : ", ");
+  }
+}
+
+async function send() {
+  const typed = FIELDS.filter(isBeingWritten).map((name) => [name, byId(name).value]);
+  if (!typed.length) return;
+  const replacing = Object.fromEntries(typed.map(([name]) => [name, stored[name]]));
+  isSaving = true;
+  try {
+    await editWith(() => typed.map(([name, text]) => `${name}: ${text}`), replacing);
+    for (const [name, text] of typed) stored[name] = untouched[name] = text;
+    seen += 1;
+  } catch (error) {
+    await keepBoth();
+    throw error;
+  } finally {
+    isSaving = false;
   }
 }
 
 let saving = Promise.resolve();
 
-function saveFields() {
-  const changed = FIELDS.filter((name) => byId(name).value !== saved[name]);
-  if (!changed.length) return saving;
-  for (const name of changed) saved[name] = byId(name).value;
-  saving = edit(...changed.map((name) => `${name}: ${saved[name]}`)).catch((error) => {
-    for (const name of changed) saved[name] = null;
-    throw error;
-  });
-  return saving;
-}
+const saveFields = () => (saving = saving.then(send)).finally(() => (saving = saving.catch(() => {})));
 
+/** The server signs only the revision that the user had before them, with their own words added. */
 async function sign() {
-  const [signer, files] = [byId("sign"), byId("report-files")];
-  if (!byId("reviewer").reportValidity()) return;
+  const [signer, reviewer] = [byId("sign"), byId("reviewer")];
+  if (!reviewer.reportValidity()) return;
   Object.assign(signer, { disabled: true, ariaBusy: true });
-  files.hidden = true;
   try {
+    seen = state.study.revision;
     await saveFields();
-    say((await post("report", { paper: byId("paper-size").value })).said);
-    files.hidden = false;
+    const { said, study } = await post("report", { paper: byId("paper-size").value, revision: seen });
+    adopt(study);
+    say(said);
   } finally {
     Object.assign(signer, { disabled: false, ariaBusy: false });
   }
 }
 
 export function startSigning() {
-  for (const name of FIELDS) byId(name).onchange = saveFields;
-  for (const link of byId("report-files").querySelectorAll("a")) link.href = address(`files/${link.textContent}`);
+  for (const name of FIELDS) byId(name).onblur = saveFields;
   if (/-(US|CA|MX)$/.test(navigator.language)) byId("paper-size").value = "letter";
   byId("sign").onclick = sign;
   frame.onload = linkFirstPage;
   addEventListener("beforeunload", (event) => {
-    if (FIELDS.some((name) => byId(name).value !== saved[name])) event.preventDefault();
+    if (FIELDS.some(isBeingWritten)) event.preventDefault();
   });
   new ResizeObserver(showFirstPage).observe(frame);
   watch(["study", "count", "unsaved", "tab"], showFirstPage);
   watch(["study"], draw);
-  watch(["study"], () => (byId("report-files").hidden = true));
 }

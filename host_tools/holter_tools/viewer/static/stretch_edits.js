@@ -1,7 +1,7 @@
 // The actions on a stretch of time or a measurement.
 
 import { nudgeCalipers } from "./calipers.js";
-import { element } from "./dom.js";
+import { element, option } from "./dom.js";
 import { ask } from "./messages.js";
 import { selectedSpan, selectStretch, state, toSamples, update } from "./state.js";
 import { excerpt, stripSpan } from "./strip.js";
@@ -37,9 +37,21 @@ function whatToPin() {
 
 async function pin() {
   const what = whatToPin();
-  const comment = await ask("Comment for the report", element("input", { maxLength: 500 }), "Pin");
+  const value = state.study.pins.find(({ start, stop }) => what.split(" ")[0] === `${start}-${stop}`)?.comment ?? "";
+  const comment = await ask("Comment for the report", element("input", { maxLength: 500, value }), "Pin");
   if (comment !== null) await editAndDeselect(`pin ${what}` + (comment && `: ${comment}`));
 }
+
+/** `verb` is "mark" or "clear". */
+const onAnyKind = (verb, question, answer) => ({
+  when: () => hasSelected("stretch"),
+  async run() {
+    const chosen = target();
+    const kinds = state.study.kinds.filter(({ lasts }) => lasts).map(({ name, title }) => option(name, title));
+    const kind = await ask(question, element("select", {}, ...kinds), answer);
+    if (kind !== null) await editAndDeselect(`${verb} ${kind} ${chosen}`);
+  },
+});
 
 export const stretchActions = [
   { keys: ["["], help: "Begin a stretch at the middle of the strip", run: beginStretch },
@@ -47,6 +59,8 @@ export const stretchActions = [
   { keys: ["x"], text: "Noise", help: "Mark the stretch as noise", ...onStretch("noise") },
   { keys: ["A"], text: "AF", help: "Mark it as AF", ...onStretch("mark af") },
   { keys: ["R"], text: "Not AF", help: "Remove AF from it", ...onStretch("clear af") },
+  { keys: ["K"], text: "Mark as…", help: "Mark it as any rhythm", ...onAnyKind("mark", "Mark it as", "Mark") },
+  { keys: ["C"], text: "Clear of…", help: "Remove any rhythm from it", ...onAnyKind("clear", "Clear it of", "Clear") },
   { keys: ["P"], text: "Pin…", help: "Pin the selection or the strip to the report", run: pin },
   { keys: ["<"], help: "Close the calipers by a sample", ...nudge(-1) },
   { keys: [">"], help: "Open them by a sample", ...nudge(1) },

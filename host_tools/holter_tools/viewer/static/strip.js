@@ -2,9 +2,10 @@
 
 import { dragCalipers, drawCalipers, gripAt } from "./calipers.js";
 import { onPointer, onResize, penFor } from "./canvas.js";
-import { roundTimes, second } from "./clock.js";
-import { byId, clamp } from "./dom.js";
+import { second, studyClock } from "./clock.js";
+import { byId, clamp, isShown } from "./dom.js";
 import { Excerpt } from "./excerpt.js";
+import { drawLeads } from "./leads.js";
 import { drawSelection, drawUnusable, notes } from "./marks.js";
 import { drawCalibration, drawGrid, drawLabels, drawTrace, LABELS_PX, PX_PER_MM, Sheet, SPEEDS } from "./paper.js";
 import { extendSelection, goTo, selectedSpan, selectStretch, state, update, watch, withinStudy } from "./state.js";
@@ -12,16 +13,18 @@ import { extendSelection, goTo, selectedSpan, selectStretch, state, update, watc
 const AXIS_PX = 18;
 const NOTE_PX = 16;
 const BEAT_REACH_PX = 12;
+const MARK_PX = 14;
+const WAVE_TINTS = { p_on: "S", qrs_on: "rate", qrs_off: "rate", t_off: "af" };
 const WHEEL_STEP = 60;
 const RECENTRE_UV = 250; // the trace keeps its height on the paper until it has wandered this far
 
 const canvas = byId("strip");
-export const excerpt = new Excerpt(1.5, draw);
+export const excerpt = new Excerpt(1.5, () => update({ arrivals: state.arrivals + 1 }));
 let sheet = null;
 let middleUv = 0;
 
 /** The samples that fit across the strip. */
-export const stripSpan = () => (canvas.clientWidth / (state.speed * PX_PER_MM)) * state.study.rate;
+export const stripSpan = () => (canvas.parentElement.clientWidth / (state.speed * PX_PER_MM)) * state.study.rate;
 
 /** Shows all of a stretch if it fits, and otherwise its onset. */
 export function showStretch(start, stop, changes) {
@@ -32,7 +35,15 @@ export function changeSpeed(steps) {
   update({ speed: SPEEDS[clamp(SPEEDS.indexOf(state.speed) + steps, 0, SPEEDS.length - 1)] });
 }
 
+/** An edit made elsewhere may have removed some. */
+function keepSelectedBeats() {
+  const { times } = state.selection ?? {};
+  const isGone = (time) => excerpt.holds(time, time + 1) && !excerpt.beatNear(time, 0);
+  if (times?.some(isGone)) update({ selection: null });
+}
+
 function draw() {
+  if (!isShown(canvas)) return;
   const pen = penFor(canvas);
   const start = state.time - stripSpan() / 2;
   const stop = start + stripSpan();
@@ -59,9 +70,13 @@ function draw() {
   pen.box("white", 0, 0, pen.width, LABELS_PX, 0.9);
   drawLabels(pen, sheet, beats);
   if (state.tab === "beats") drawFamilies(pen, beats);
+  drawWaves(pen);
   drawAxis(pen);
   drawNotes(pen);
   drawCalipers(pen, sheet);
+  const { leads } = state.study;
+  if (leads.length > 1) pen.text("muted", leads[0], 8, sheet.top + 10, { bold: true, backing: "paper" });
+  drawLeads(sheet);
   Object.assign(canvas.dataset, { start, stop, time: state.time, tool: state.tool });
   canvas.ariaBusy = !isComplete;
 }
@@ -70,8 +85,21 @@ function drawFamilies(pen, beats) {
   for (const { time, family } of beats.filter((beat) => beat.family || !state.family)) {
     const isOpen = family === state.family;
     const style = { align: "center", size: 9, bold: isOpen, backing: isOpen ? "selected" : undefined };
-    pen.text(isOpen ? "white" : "muted", family ? `F${family}` : "–", sheet.xOf(time), sheet.top + 8, style);
+    pen.text(isOpen ? "white" : "muted", family ? `F${family}` : "–", sheet.xOf(time), sheet.top + sheet.height - 24, style);
   }
+}
+
+function drawWaves(pen) {
+  const { blocked = [], ...marks } = excerpt.waves;
+  const inSight = (times) => times.filter((time) => sheet.start <= time && time <= sheet.stop);
+  const yOf = (time) => sheet.yOf(excerpt.trace.microvolts(Math.round(time)));
+  for (const time of inSight(blocked)) {
+    pen.text("pause", "p", sheet.xOf(time), yOf(time) - MARK_PX, { align: "center", size: 13, bold: true });
+  }
+  for (const [name, times] of state.showsWaves ? Object.entries(marks) : []) {
+    for (const time of inSight(times)) pen.box(WAVE_TINTS[name], sheet.xOf(time), yOf(time) - MARK_PX, 1.5, 2 * MARK_PX);
+  }
+  Object.assign(byId("waves"), { hidden: !state.study.hasWaves, ariaPressed: state.showsWaves });
 }
 
 function drawAxis(pen) {
@@ -82,13 +110,14 @@ function drawAxis(pen) {
     [-4, 0, 4].map((x) => [pen.width / 2 + x, top - 5 + Math.abs(x)]),
     { thickness: 2 },
   );
-  for (const time of roundTimes(sheet.start, Math.min(sheet.stop, state.study.length), Math.ceil(25 / state.speed))) {
+  const stop = Math.min(sheet.stop, state.study.length);
+  for (const time of studyClock().roundTimes(sheet.start, stop, Math.ceil(25 / state.speed))) {
     pen.box("muted", Math.round(sheet.xOf(time)), top, 1, 4);
     pen.text("muted", second(time), sheet.xOf(time), top + 11, { align: "center", size: 10 });
   }
 }
 
-/** A bar under each finding, entry and pin, in rows so that none hides another. */
+/** A line at each entry and a bar under each finding and pin, in rows so that none hides another. */
 function drawNotes(pen) {
   const inSight = notes().filter(({ start, stop }) => stop >= sheet.start && start <= sheet.stop);
   const rowEnds = [];
@@ -97,7 +126,8 @@ function drawNotes(pen) {
     const free = rowEnds.findIndex((end) => end < left);
     const row = free < 0 ? rowEnds.length : free;
     const y = sheet.top + sheet.height - 3 - row * NOTE_PX;
-    sheet.shade(pen, group, start, stop, 1, y, 3);
+    if (start === stop) sheet.shade(pen, group, start, stop, 0.8);
+    else sheet.shade(pen, group, start, stop, 1, y, 3);
     const across = pen.text(group, text, left + 4, y - 8, { bold: true, backing: "paper" });
     rowEnds[row] = Math.max(sheet.xOf(stop), left + across + 12);
   }
@@ -139,5 +169,7 @@ export function startStrip() {
     },
   });
   onResize(canvas, draw);
+  watch(["arrivals"], keepSelectedBeats);
+  watch(["showsWaves", "arrivals"], draw);
   watch(["study", "count", "time", "speed", "gain", "inverted", "selection", "tool", "tab", "family"], draw);
 }

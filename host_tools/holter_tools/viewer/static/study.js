@@ -2,6 +2,7 @@
 
 import { startActions } from "./actions.js";
 import { get } from "./api.js";
+import { startDecisions } from "./decisions.js";
 import { startDisclosure } from "./disclosure.js";
 import { byId } from "./dom.js";
 import { startFamilies } from "./families.js";
@@ -21,7 +22,7 @@ const FIRST_PICTURE_MS = 400; // the count waits this long, as it would slow the
 
 const study = await get("study");
 
-// Each part only begins to watch here. All of them draw once the state has the study, or when they come into sight.
+// Each part only begins to watch here. All of them draw once this script has run, or when they come into sight.
 startFrame(study.labels);
 startStrip();
 startDisclosure();
@@ -31,6 +32,7 @@ startFamilies();
 startFamilyBeats();
 startIntervals();
 startSigning();
+startDecisions();
 startActions(study.labels);
 new TimeChart(byId("navigator"), [rateLane, findingLane, diaryLane, keptLane]);
 new TimeChart(byId("trends"), [rateLane, ectopyLane("V"), ectopyLane("S")]);

@@ -1,12 +1,22 @@
 // Sends edits to the server, and keeps up with what another tab, `holter review` or a download has changed.
 
 import { get, oneAtATime, post } from "./api.js";
-import { editInWords } from "./clock.js";
+import { editInWords, inWords } from "./clock.js";
 import { byId } from "./dom.js";
-import { say } from "./messages.js";
+import { makeSure, say } from "./messages.js";
 import { state, update } from "./state.js";
 
 const POLL_MS = 1500;
+const MOST_LINES = 3;
+const NAMED_CHARACTERS = 160;
+
+const own = new Set(); // the steps that were made in this tab
+
+/** A step, from the lines of its edits. */
+export function stepInWords(lines) {
+  const shown = lines.slice(0, MOST_LINES).map((line) => editInWords(line).slice(0, NAMED_CHARACTERS));
+  return [...shown, ...(lines.length > MOST_LINES ? [`and ${lines.length - MOST_LINES} more`] : [])].join("\n");
+}
 
 const recount = oneAtATime(async () => {
   if (state.count?.revision === state.study.revision) return;
@@ -15,31 +25,58 @@ const recount = oneAtATime(async () => {
   if (!state.count || !isOutdated) update({ count });
 });
 
-function adopt(study) {
+export function adopt(study) {
   if (study.revision > state.study.revision) update({ study });
   recount();
 }
 
 let changes = Promise.resolve();
 
-/** Changes go in the order in which they were made, so `body` is worked out when its turn comes. */
-function change(path, body) {
+/** Changes go in the order in which they were made, so `send` is called when its turn comes. */
+function change(send) {
   update({ unsaved: state.unsaved + 1 });
-  const send = async () => {
-    const { said, study } = await post(path, body());
+  const make = async () => {
+    const { said, study } = await send().catch((error) => {
+      throw Object.assign(error, { message: inWords(error.message) });
+    });
+    const wasAlone = study.revision <= state.study.revision + 1;
     adopt(study);
-    say(said.map(editInWords).join("\n"));
+    say(stepInWords(said) + (wasAlone ? "" : "\nThe study has been changed elsewhere too."), wasAlone ? "done" : "news");
+    return study;
   };
-  changes = changes.catch(() => {}).then(send);
+  changes = changes.catch(() => {}).then(make);
   return changes.finally(() => update({ unsaved: state.unsaved - 1 }));
 }
 
-/** Makes edits as `holter review --edit` takes them, as one step. */
-export const edit = (...edits) => change("edits", () => ({ edits }));
+/** `getEdits` gives one step, as `holter review --edit` takes it. `replacing` has the texts that it overwrites. */
+export async function editWith(getEdits, replacing = {}) {
+  await change(async () => {
+    const body = { edits: getEdits(), replacing };
+    let answer = await post("edits", { ...body, warn: true });
+    if (answer.warning) {
+      await makeSure(`${stepInWords(body.edits)}\n\n${answer.warning}`, "Go ahead");
+      answer = await post("edits", body);
+    }
+    own.add(answer.study.undo.join("; "));
+    return answer;
+  });
+}
 
-export const undo = () => change("undo", () => ({ step: state.study.undo ?? "" }));
+export const edit = (...edits) => editWith(() => edits);
 
-export const redo = () => change("redo", () => ({ step: state.study.redo ?? "" }));
+/** `path` is "undo" or "redo". Resolves to the edits of the step. */
+export async function retrace(path) {
+  let step;
+  await change(async () => {
+    step = state.study[path];
+    if (step.length && !own.has(step.join("; "))) {
+      await makeSure(`${stepInWords(step)}\n\nThat was done elsewhere, or before this page was opened.`, byId(path).ariaLabel);
+      own.add(step.join("; "));
+    }
+    return post(path, { step });
+  });
+  return step;
+}
 
 /** Whether the totals and findings have every edit in them. */
 export const isCounted = () => !state.unsaved && state.count?.revision === state.study.revision;
@@ -48,14 +85,25 @@ addEventListener("beforeunload", (event) => {
   if (state.unsaved) event.preventDefault();
 });
 
+function news(before, after) {
+  if (after.steps > before.steps) return `Edited elsewhere: ${stepInWords(after.undo)}`;
+  if (after.steps < before.steps) return `Undone elsewhere: ${stepInWords(after.redo)}`;
+  return "The study has been changed elsewhere.";
+}
+
+/** While there is trouble the page is out of date, and the style sheet greys it. */
 export async function keepUp() {
-  const trouble = byId("trouble");
+  let trouble = "";
   try {
     const { revision } = await get("revision");
-    adopt(revision > state.study.revision ? await get("study") : state.study);
-    trouble.hidden = true;
+    const study = revision > state.study.revision ? await get("study") : state.study;
+    if (!state.unsaved) {
+      if (study.revision > state.study.revision) say(news(state.study, study), "news");
+      adopt(study);
+    }
   } catch (error) {
-    Object.assign(trouble, { textContent: error.message, hidden: false });
+    trouble = error.message;
   }
+  Object.assign(byId("trouble"), { textContent: trouble, hidden: !trouble });
   setTimeout(keepUp, POLL_MS);
 }

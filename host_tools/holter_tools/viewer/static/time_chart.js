@@ -1,8 +1,9 @@
 // Lanes against time, over the whole study or a part of it. The navigator is one, and the trends are another.
 
 import { get, oneAtATime } from "./api.js";
+import { wheelFactor, Zoom } from "./axes.js";
 import { onPointer, onResize, penFor } from "./canvas.js";
-import { day, moment, reading, roundTimes, second } from "./clock.js";
+import { day, moment, studyClock } from "./clock.js";
 import { clamp, isShown } from "./dom.js";
 import { Sheet } from "./paper.js";
 import { extendSelection, goTo, goToBeat, selectStretch, state, toSamples, update, watch } from "./state.js";
@@ -13,27 +14,25 @@ const AXIS_PX = 15;
 const GAP_PX = 3;
 const SNAP_PX = 6;
 const PX_PER_POINT = 2;
-const PX_PER_TICK = 70;
 const AVERAGED_S = 60;
 const SHORTEST_S = 120;
-const TICK_STEPS_S = [15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 172800, 345600, 691200];
 
 /** The samples that the charts show, as [start, stop]. */
 const view = () => state.zoom ?? [0, Math.max(state.study.length, 1)];
 
-/** Changes the span by `factor`, about the moment `pivot`. */
-export function zoom(factor, pivot = state.time) {
-  const [from, to] = view();
-  const span = Math.round(Math.max((to - from) * factor, toSamples(SHORTEST_S)));
-  const start = Math.round(clamp(pivot - (span * (pivot - from)) / (to - from), 0, state.study.length - span));
-  update({ zoom: span < state.study.length ? [start, start + span] : null });
+const limits = () => new Zoom(Math.max(state.study.length, 1), toSamples(SHORTEST_S));
+
+function show(ends) {
+  const [start, stop] = ends.map(Math.round);
+  update({ zoom: stop - start < state.study.length ? [start, stop] : null });
 }
+
+/** Changes the span by `factor`, about the moment `pivot`. */
+export const zoom = (factor, pivot = state.time) => show(limits().scaled(view(), factor, pivot));
 
 function keepStripInView() {
   const [from, to] = view();
-  if (state.time >= from && state.time <= to) return;
-  const start = Math.round(clamp(state.time - (to - from) / 2, 0, state.study.length - (to - from)));
-  update({ zoom: [start, start + to - from] });
+  if (state.time < from || state.time > to) show(limits().from(state.time - (to - from) / 2, to - from));
 }
 
 watch(["time"], keepStripInView);
@@ -56,7 +55,7 @@ export class TimeChart {
         this.#pointer = point;
         this.#draw();
       },
-      wheel: (point, distance) => zoom(Math.exp(distance / 300), this.#timeAt(point)),
+      wheel: (point, distance) => zoom(wheelFactor(distance), this.#timeAt(point)),
     });
     onResize(canvas, () => this.#draw());
     watch(["study", "count", "time", "speed", "zoom", "selection"], () => this.#draw());
@@ -83,7 +82,7 @@ export class TimeChart {
     if (!nearest || distance(nearest) * this.#sheets[0].pxPerSample > SNAP_PX) return goTo(time);
     if (distance(nearest) || nearest.finding) showStretch(nearest.start, nearest.stop);
     else goTo(time);
-    if (nearest.finding) update({ finding: nearest.finding });
+    if (nearest.finding) update({ finding: nearest.finding, selection: null });
   }
 
   /** A rate of ectopic beats is an average over the time before it, so that is where the beats are. */
@@ -131,11 +130,8 @@ export class TimeChart {
 
   #drawAxis(pen, top) {
     const [sheet] = this.#sheets;
-    const stepS =
-      TICK_STEPS_S.find((step) => toSamples(step) * sheet.pxPerSample >= PX_PER_TICK) ?? TICK_STEPS_S.at(-1);
-    for (const time of roundTimes(sheet.start, sheet.stop, stepS)) {
-      const isMidnight = reading(time).seconds % 86400 < 1;
-      const text = isMidnight ? day(time) : second(time).slice(0, stepS < 60 ? undefined : -3);
+    for (const { time, text: clock, isMidnight } of studyClock().ticks(view(), sheet.width)) {
+      const text = isMidnight ? day(time) : clock;
       pen.box("signal", Math.round(sheet.xOf(time)), top - GAP_PX, 1, 5);
       if (sheet.xOf(time) > pen.width - text.length * 3) continue;
       pen.text("muted", text, sheet.xOf(time), top + 9, { align: "center", size: 10, bold: isMidnight });

@@ -1,6 +1,7 @@
 import json
 from collections import Counter
 
+import numpy as np
 import pytest
 import wfdb
 from click.testing import CliRunner
@@ -8,7 +9,7 @@ from click.testing import CliRunner
 from holter_tools.annotations.marks import UNREADABLE, Mark, read_marks
 from holter_tools.cli import main
 from holter_tools.errors import HolterError
-from holter_tools.research.evaluation import strips
+from holter_tools.research.evaluation import intervals, strips
 from holter_tools.research.evaluation.findings import Finding, claims_of, judge
 from holter_tools.research.evaluation.tally import Tally
 from holter_tools.simulator.patient import Patient
@@ -113,3 +114,35 @@ def test_labelled_strips_are_scored_and_their_false_findings_plotted(folder):
 def test_every_finding_is_false_in_records_taken_as_sinus_rhythm(folder):
     findings = json.loads(evaluated(folder, "--sinus", "--json"))["gross"]["findings"]
     assert {kind: tally["false"] for kind, tally in findings.items() if tally["false"]} == {"af": 1, "v_run": 1}
+
+
+@pytest.mark.parametrize(
+    ("kind", "due", "claimed", "expected"),
+    [
+        ("block", "(BII", "(B3", Tally(1, 0, 1, 0)),
+        ("block", "(N", "(BII", Tally(0, 0, 0, 1)),
+        ("pacing", "(N", "(P", Tally(0, 0, 0, 1)),
+        ("af", "(AFL", "(AFIB", Tally(1, 0, 1, 0)),
+        ("af", "(AFIB", "(AFL", Tally(1, 0, 1, 0)),
+    ],
+)
+def test_block_pacing_and_flutter_are_scored_by_their_rhythm_marks(kind, due, claimed, expected):
+    assert tally(kind, *([Mark(0, "+", note=note), *marks("N" * 60)] for note in (due, claimed))) == expected
+
+
+def test_resting_strips_are_scored_by_their_diagnoses(tmp_path):
+    (tmp_path / "labels.csv").write_text("record,patient,labels\na,1,AFLT AVB\nb,2,1AVB AVB SR\nc,3,PACE\nd,4,SR\n")
+    claims = {"a": "af", "b": "block", "c": "pacing", "d": "v_run"}
+    counts = Counter(
+        (label, strips.judge_strip(label, [Finding(claims[name], 0, 9)], RATE, LENGTH)[0])
+        for name, label in strips.read_labels(tmp_path).items()
+    )
+    assert (strips.resting_af_percent(counts), strips.resting_false_percent(counts)) == (100, 50)
+
+
+def test_an_interval_is_scored_by_its_median_and_one_that_was_not_measured_costs_50_ms():
+    beat = list(zip([0, 5, 10, 16, 20, 25, 45, 56], "(p)(N)t)", strict=True))
+    reference = [Mark(start + time, symbol) for start in (100, 200) for time, symbol in beat]
+    measured = {"time": [120, 220, 900], "pr_ms": [150, 156, 999], "qrs_ms": [90, 90, 0], "qt_ms": [np.nan] * 3}
+    table = {name: np.array(column) for name, column in measured.items()}
+    assert intervals.errors_ms(reference, table, RATE) == {"pr_ms": 7, "qrs_ms": 0, "qt_ms": 50}

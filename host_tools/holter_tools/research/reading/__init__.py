@@ -1,0 +1,1 @@
+"""Trains the networks of the second reading. Only `networks` and `fitting` need PyTorch."""

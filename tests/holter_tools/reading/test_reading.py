@@ -1,0 +1,168 @@
+"""The shipped model, on the scripted patient, who is not among its training data."""
+
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from holter.beats.records import GAP
+from holter.settings import Settings
+from holter_tools import reading
+from holter_tools.analyze.run import analyze
+from holter_tools.kinds import NOT_ECG
+from holter_tools.reading import model, reader
+from holter_tools.recordings import Recording
+from holter_tools.simulator.patient import Patient
+from holter_tools.study import Signal
+from holter_tools.study.beats import PACED
+
+RATE = 360
+
+
+def read(source):
+    millivolts = np.concatenate(list(source.pieces(RATE))) if isinstance(source, Patient) else source
+    return analyze(Recording.from_millivolts(millivolts, RATE), Settings(), reading="both")
+
+
+def kinds(source):
+    return [finding.kind for finding in read(source).findings]
+
+
+def without_complexes(patient, is_dropped):
+    """Its P waves stay."""
+    millivolts, noise = patient.millivolts(), np.random.default_rng(1)
+    for turn, beat in enumerate(patient.true_beats):
+        if is_dropped(turn):
+            start, stop = round((beat.time_s - 0.06) * RATE), round((beat.time_s + 0.45) * RATE)
+            millivolts[start:stop] = np.linspace(millivolts[start], millivolts[stop], stop - start)
+            millivolts[start:stop] += noise.normal(0, 0.008, stop - start)
+    return millivolts
+
+
+@pytest.mark.parametrize(
+    ("patient", "expected"),
+    [
+        (Patient().sinus(30).vt(3, 150).sinus(10), ["vt"]),
+        (Patient().sinus(30).vt(60, 200).sinus(10), ["vt"]),
+        (Patient().sinus(40).beats("W" * 60, 1180).sinus(10), ["ivr"]),
+        (Patient().sinus(30).svt(40, 170).sinus(10), ["svt"]),
+        (Patient().sinus(30).af(60, 130).sinus(30), ["af"]),
+        (Patient().sinus(30).pause(3).sinus(10), ["pause"]),
+        (Patient().sinus(30).vf(12).sinus(20), ["vf"]),
+        (Patient().sinus(30).vf(20).asystole(15).sinus(10), ["vf", "asystole"]),
+        (Patient().sinus(30).asystole(20), ["asystole"]),
+    ],
+)
+def test_what_was_scripted_is_found_and_nothing_else(patient, expected):
+    assert kinds(patient) == expected
+
+
+@pytest.mark.parametrize(
+    "patient",
+    [
+        *(Patient(seed, rate=rate).sinus(30).noise(30, "motion", mv).sinus(15) for seed, rate, mv in
+          [(1, 70, 0.3), (3, 70, 1.5), (5, 110, 0.6), (1, 110, 1.5), (3, 150, 0.9), (5, 150, 1.5)]),
+        Patient(1, rate=65, hrv=0.03).sinus(30).noise(80, "muscle", 0.05, over=True).drift(20, rate=175).sinus(30),
+        Patient(1, rate=58, hrv=0.1).sinus(100),
+        Patient(shape="bundle-branch", hrv=0.01).sinus(60),
+        Patient().sinus(30).sinus(12, shape="bundle-branch").sinus(15, shape="normal"),
+        Patient(gain=3.5).sinus(30).sinus(30, gain=0.2),
+        Patient().sinus(20).lead_off(10).sinus(10).flat(8).sinus(10).noise(10, "rails", 5).sinus(10).gap(5).sinus(5),
+    ],
+)  # fmt: skip
+def test_a_healthy_wearer_on_the_move_gets_no_finding(patient):
+    assert kinds(patient) == []
+
+
+def test_every_other_complex_missing_is_two_to_one_block_with_its_p_waves():
+    study = read(without_complexes(Patient(rate=80).sinus(70), lambda turn: 30 < turn < 70 and turn % 2))
+    (spell,) = study.layers[0].spells["av_block_2"]
+    assert (spell.detail, spell.start / RATE, spell.stop / RATE) == pytest.approx(("2:1", 23, 53), abs=2)
+    assert len(study.measurements["blocked_p"]["time"]) == 20
+
+
+def test_a_sinus_node_that_skips_is_no_block():
+    assert "av_block_2" not in kinds(Patient(rate=75).sinus(20).pause(1.6).sinus(4).pause(1.6).sinus(10))
+
+
+def test_complexes_that_were_lost_in_gaps_are_no_block():
+    patient = Patient(rate=80).sinus(60)
+    millivolts = without_complexes(patient, lambda turn: turn in (30, 34, 38))
+    for turn in (30, 34, 38):
+        millivolts[round((patient.true_beats[turn].time_s - 0.06) * RATE) :][:70] = np.nan
+    assert kinds(millivolts) == []
+
+
+def test_p_waves_alone_are_asystole():
+    (finding,) = (study := read(without_complexes(Patient(rate=75).sinus(80), lambda turn: 40 < turn < 78))).findings
+    assert (finding.kind, (finding.stop - finding.start) / RATE) == pytest.approx(("asystole", 30), abs=1)
+    assert study.layers[0].spells["asystole"][0].detail == "P waves go on"
+
+
+def test_paced_beats_are_pacing_and_no_run():
+    study = read(Patient(rate=75).sinus(20).beats("P" * 40, 1000).sinus(20))
+    assert [finding.kind for finding in study.findings] == ["pacing"]
+    assert np.count_nonzero(study.beats.code == PACED) == 40
+
+
+def test_a_smooth_vt_is_never_dismissed_as_no_ecg():
+    for patient in Patient().vt(150, 170), Patient().vt(100, 170).sinus(20):
+        study = read(patient)
+        assert not study.layers[0].spells[NOT_ECG]
+        assert max(finding.beats for finding in study.findings if finding.kind == "vt") >= 80
+
+
+def test_intervals_are_measured_on_conducted_beats_and_pr_not_in_af():
+    table = read(Patient().sinus(30).beats("VNNVN").sinus(20).af(50, 80)).measurements["intervals"]
+    in_sinus, in_af = table["time"] < 50 * RATE, table["time"] > 65 * RATE
+    for name, (least, most) in {"pr_ms": (130, 200), "qrs_ms": (65, 115), "qt_ms": (330, 440)}.items():
+        assert least < table[name][in_sinus].min() <= table[name][in_sinus].max() < most
+    assert np.isnan(table["pr_ms"][in_af]).all()
+    assert np.isfinite(table["qrs_ms"][in_af]).any()
+
+
+@pytest.fixture(scope="module")
+def eventful():
+    patient = Patient().sinus(170).vt(40, 160).sinus(150).af(60, 100).sinus(140)
+    return read(patient).recorded
+
+
+def test_the_seams_between_parts_change_nothing(eventful, monkeypatch):
+    whole = eventful.layers[0]
+    monkeypatch.setattr(reader, "_PART_S", 180)
+    done = []
+    parted = reading.read(replace(eventful, layers=()), advance=done.append)
+    assert (len(done), sum(done)) == (3, eventful.length / RATE)
+    assert all(np.array_equal(one, other) for one, other in zip(whole.beats.columns, parted.beats.columns, strict=True))
+    assert (parted.covered, parted.quality, len(parted.spells["af"])) == (whole.covered, whole.quality, 1)
+
+
+def test_it_covers_only_what_was_asked_for_and_kept_however_short(eventful):
+    kept = {0: 2, 20: 30, 160: 30}
+    signal = Signal.of({at * RATE: eventful.signal.read(at * RATE, (at + s) * RATE) for at, s in kept.items()})
+    layer = reading.read(replace(eventful, layers=(), signal=signal), [(0, 40 * RATE)])
+    assert layer.covered == ((0, 2 * RATE), (20 * RATE, 40 * RATE))
+    assert len(layer.beats) == sum(len(eventful.beats.between(*span)) for span in layer.covered)
+
+
+def test_slight_gaps_do_not_break_up_a_run():
+    millivolts = Patient().sinus(30).vt(70, 160).sinus(10).millivolts()
+    for start in range(100, len(millivolts), 1330):
+        millivolts[start : start + 14] = np.nan
+    study = read(millivolts)
+    assert [(finding.kind, finding.beats >= 68) for finding in study.findings] == [("vt", True)]
+    assert any(span.state == GAP for span in study.quality)
+
+
+@pytest.mark.parametrize(("spoil", "cause"), [("signal.onnx", "is damaged"), ("model.json", "unreadable")])
+def test_a_damaged_model_is_refused_by_name(tmp_path, monkeypatch, spoil, cause):
+    shutil.copytree(model.SHIPPED, tmp_path, dirs_exist_ok=True)
+    (tmp_path / spoil).write_bytes((tmp_path / spoil).read_bytes()[:-9])
+    monkeypatch.setenv("HOLTER_MODEL", str(tmp_path))
+    with pytest.raises(reading.ModelError, match=cause):
+        reading.version()
+
+
+def test_the_model_is_small():
+    assert sum(path.stat().st_size for path in model.SHIPPED.iterdir()) < 5_000_000

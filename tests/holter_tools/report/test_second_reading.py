@@ -1,0 +1,114 @@
+"""What the page says of a second reading's findings and measurements."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+
+from holter.board import Files
+from holter_tools.report import write_study
+from holter_tools.report.content import Content
+from holter_tools.simulator.patient import Patient
+from holter_tools.study import Edit, Signal, count, load_study, resolve
+from holter_tools.study.beats import PACED
+from holter_tools.viewer import waves
+from tests.support.labelled import RATE, record
+from tests.support.layers import intervals, reading, relabelled
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("read")
+    return load_study(record(folder, Patient(rate=60).sinus(200), mount_card=lambda: Files(str(folder))))
+
+
+def read(study, *edits, **layer):
+    return count(resolve(replace(study, layers=(reading(study, **layer),)), map(Edit.parse, edits)))
+
+
+@pytest.fixture
+def summary(study, tmp_path):
+    return lambda *edits, study=study, **layer: write_study(read(study, *edits, **layer), tmp_path, html=False)
+
+
+def measured(study, **values):
+    return {"intervals": intervals(study.beats, **values)}
+
+
+def test_the_intervals_are_medians_and_ordinary_ones_get_no_remark(study, summary):
+    tables = measured(study)
+    tables["intervals"]["qrs_ms"][:50] = 200
+    found = summary(measurements=tables)
+    assert found["intervals"] == {"pr_ms": 160, "qrs_ms": 90, "qt_ms": 380, "qtc_ms": 410}
+    assert "Not looked for: ST changes" in found["first_page"]
+    assert any(line.startswith("Intervals: PR 160 ms, QRS 90 ms") for line in found["first_page"])
+    assert "No fibrillation, heart block" in found["paragraph"]
+    assert not re.search("PR|QRS|QT", found["paragraph"])
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [({"pr_ms": 240}, "PR interval is long (240"), ({"qrs_ms": 140}, "wide (140"), ({"qtc_ms": 520}, "long (520")],
+)
+def test_a_long_interval_is_remarked_on(study, summary, values, words):
+    assert words in summary(measurements=measured(study, **values))["paragraph"]
+
+
+def test_too_few_beats_give_no_figure_and_the_reason(study, summary):
+    found = summary(measurements={"intervals": intervals(study.beats.between(0, 4 * RATE))})
+    assert set(found["intervals"].values()) == {None}
+    assert any("not measured, as there are too few" in line for line in found["first_page"])
+
+
+def test_the_intervals_follow_the_edits(study, summary):
+    assert summary("mark af 0s-199s", measurements=measured(study))["intervals"]["pr_ms"] is None
+    assert summary("relabel F1 V", measurements=measured(study))["intervals"]["qrs_ms"] is None
+
+
+def test_strips_give_neither_a_burden_nor_a_figure_from_a_few_beats_and_the_page_says_what_was_seen(study, summary):
+    strip = (20 * RATE, 40 * RATE)
+    study = replace(study, signal=Signal.of({strip[0]: study.signal.read(*strip)}))
+    tables = {"intervals": intervals(study.beats.between(*strip))}
+    found = summary(study=study, covered=[strip], measurements=tables, flutter=[(20, 40)], pacing=[(20, 30)])
+    assert (found["intervals"]["pr_ms"], found["paced_percent"], "%" in found["paragraph"]) == (None, None, False)
+    assert "at least 1 episode of atrial flutter" in found["paragraph"]
+    assert any("saw only the strips: 20 s, which is 10 %" in notice for notice in found["notices"])
+
+
+def test_pacing_has_its_share_of_beats_flutter_its_burden_and_block_its_rate(study, summary):
+    beats = relabelled(study.beats, 0, 100 * RATE, PACED)
+    found = summary(beats=beats, pacing=[(0, 100)], flutter=[(100, 150)], av_block_2=[(160, 190, "Wenckebach")])
+    assert found["paced_percent"] == pytest.approx(50, abs=1)
+    assert re.search(r"heart block \(30 s at \d\d bpm, Wenckebach\), atrial flutter for 2\d", found["paragraph"])
+    assert re.search(r"pacing for [\d.]+ % of the beats", found["paragraph"])
+    assert "classified" not in found["paragraph"]
+
+
+def test_each_hour_has_a_marked_average_beat_in_the_page_and_the_pdf(study, tmp_path):
+    result = read(
+        study, measurements=measured(study) | {"blocked_p": {"time": np.array([50 * RATE])}}, av_block_2=[(48, 52)]
+    )
+    first, _ = Content(result).intervals.hours
+    assert first.beat.marks_ms == {"p_on": -205, "qrs_on": -45, "qrs_off": 45, "t_off": 335}
+    assert first.beat.millivolts.argmax() == pytest.approx(0.4 * RATE, abs=5)
+    write_study(result, tmp_path, pdf="a4")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert all(words in page for words in ("Average beats", "QTc over time", "A P wave that no complex", "12-lead"))
+    assert "Average beats" in "".join(page.extract_text() for page in PdfReader(tmp_path / "report.pdf").pages)
+    shown = waves.labels(result, 49 * RATE, 52 * RATE)["waves"]
+    assert (shown["blocked"], len(shown["t_off"])) == ([50 * RATE], 3)
+
+
+@pytest.mark.parametrize(
+    ("spells", "pr_ms", "opening"),
+    [
+        ({}, 160, "Mostly sinus rhythm, at 60 bpm"),
+        ({}, np.nan, "The predominant rhythm is not known; the rate averaged 60 bpm"),
+        ({"af": [(0, 150)]}, 160, "Mostly atrial fibrillation, at 60 bpm"),
+        ({"pacing": [(0, 150)]}, 160, "Mostly paced, at 60 bpm"),
+    ],
+)
+def test_the_page_opens_with_the_predominant_rhythm_and_the_rate(study, summary, spells, pr_ms, opening):
+    assert summary(measurements=measured(study, pr_ms=pr_ms), **spells)["paragraph"].startswith(opening)

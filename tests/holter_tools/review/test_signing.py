@@ -1,0 +1,80 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from pypdf import PdfReader
+
+from holter_tools.cli import main
+from holter_tools.errors import HolterError
+from holter_tools.report import write_outputs
+from holter_tools.review import Review
+from holter_tools.review.signing import sign
+from tests.support import eventful, labelled, mislabelled
+
+
+def review(folder, *arguments):
+    return CliRunner().invoke(main, ["review", str(folder), *arguments], catch_exceptions=False)
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def outputs(folder):
+    pdf = " ".join(PdfReader(folder / "report.pdf").pages[0].extract_text().split())
+    return pdf, (folder / "report.html").read_text(encoding="utf-8"), (folder / "summary.json").read_text()
+
+
+def test_signed_files_stay_as_they_are_and_every_later_output_says_that_the_study_has_changed(tmp_path):
+    folder = eventful.copy(tmp_path)
+    assert "Signed by Ann on" in review(folder, "-e", "reviewer: Ann", "--sign", "--paper", "letter").output
+    (signed,) = (folder / "signed").iterdir()
+    originals = contents(signed)
+    assert outputs(signed) == outputs(folder) and all("Signed by Ann on" in text for text in outputs(folder))
+    assert write_outputs(folder, html=False)["review"]["signed_at"].startswith(signed.name[:10])
+
+    printed = review(folder, "-e", "relabel F2 N").output
+    for text in (printed, *outputs(folder)):
+        assert "Not signed: changed since it was signed by Ann" in text and "Signed by" not in text
+    assert PdfReader(folder / "report.pdf").pages[0].mediabox.width == 612
+    assert contents(signed) == originals
+    review(folder, "--undo", "--no-report")
+    assert Review(folder).resolved.signature.folder == signed.name
+
+
+def test_a_download_outdates_a_signature(tmp_path):
+    recording = mislabelled.begin(tmp_path)
+    recording.flush()
+    opened = Review(tmp_path)
+    stored = json.loads(Path(__file__).with_name("signature-1.json").read_text()) | {"state": opened.resolved.digest}
+    (tmp_path / "signed/one").mkdir(parents=True)
+    (tmp_path / "signed/one/signature.json").write_text(json.dumps(stored))
+    assert opened.refresh() and opened.resolved.signature
+    recording.play(mislabelled.patient().samples(labelled.RATE)[:3600], []).stop()
+    assert opened.refresh() and opened.resolved.signing.startswith("Not signed: changed since")
+
+
+def test_version_1_of_a_signature_is_read_and_a_damaged_one_is_named(tmp_path):
+    folder = eventful.copy(tmp_path)
+    (folder / "signed/one").mkdir(parents=True)
+    path = Path(shutil.copy(Path(__file__).with_name("signature-1.json"), folder / "signed/one/signature.json"))
+    opened = Review(folder)
+    opened.apply(["reviewer: Zoë"])
+    assert opened.resolved.signing == "Signed by Zoë on 5 Mar 2026 at 14:30 (UTC+01:00)"
+    path.write_text("{")
+    opened.refresh()
+    assert (opened.resolved.signing, opened.resolved.damaged_files) == ("Not signed", ("signed/one/signature.json",))
+
+
+def test_it_takes_a_name_and_a_whole_download(tmp_path):
+    opened = Review(eventful.copy(tmp_path))
+    opened.apply(["reviewer:  \N{NO-BREAK SPACE}\N{ZERO WIDTH SPACE} "])
+    with pytest.raises(HolterError, match="reviewer's name"):
+        sign(opened, "a4")
+    opened.apply(["reviewer: Ann"])
+    (opened.folder / "download-incomplete").touch()
+    with pytest.raises(HolterError, match="not complete"):
+        sign(opened, "a4")
+    assert not (opened.folder / "signed").exists()
