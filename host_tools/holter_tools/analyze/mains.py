@@ -15,7 +15,8 @@ _PROMINENCE = 2  # times the power beside it. Anything weaker does no harm, whic
 def find_mains_hz(recording: Recording, default: int = 60) -> int:
     """The frequency that hums more in the first ten minutes of signal."""
     size = _WINDOW_S * _RATE
-    whole = (piece for piece in regrouped(recording.millivolts(_RATE), size) if np.isfinite(piece).sum() == size)
+    pieces = regrouped(recording.abridged().millivolts(_RATE), size)
+    whole = (piece for piece in pieces if np.isfinite(piece).sum() == size)
     windows = np.array(list(islice(whole, _WINDOWS))).reshape(-1, size)
     power = (np.abs(np.fft.rfft(windows * np.hanning(size))) ** 2).sum(axis=0)
     frequency = np.fft.rfftfreq(size, 1 / _RATE)

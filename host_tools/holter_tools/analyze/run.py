@@ -13,6 +13,7 @@ from holter.samples import FRAMES_PER_SECOND
 from holter.settings import Settings
 from holter.storage import records
 from holter_tools.analyze import intervals
+from holter_tools.analyze.abridgement import Abridgement
 from holter_tools.analyze.again import can_read, with_reading
 from holter_tools.analyze.ahead import method_ahead
 from holter_tools.analyze.options import BOARD, BOTH
@@ -20,6 +21,7 @@ from holter_tools.analyze.study import StudyWriter, source_of
 from holter_tools.errors import HolterError
 from holter_tools.parallel import cores
 from holter_tools.recordings import Recording
+from holter_tools.recordings.gaps import in_samples
 from holter_tools.recordings.recording import as_frames
 from holter_tools.recordings.scratch import Scratch
 from holter_tools.recordings.sources import Source
@@ -51,7 +53,7 @@ def analyze(
         return count(resolve(intervals.study_of(recording, settings, study_folder)))
     again = reads_again(reading, settings)
     study = _by_the_board(recording, settings, study_folder, advance, again)
-    if better := _better_lead(recording, settings, total(study.analysable) / max(study.length, 1)):
+    if better := _better_lead(recording, settings, _analysable_share(study)):
         if study_folder:
             shutil.rmtree(study_folder / records.FOLDER)
         recording, study = better, _by_the_board(better, settings, study_folder, keeps_signal=again)
@@ -77,42 +79,48 @@ def _by_the_board(
 ) -> Study:
     """A folder always keeps the signal. Without one, it can be kept in a scratch file."""
     analysis = Analysis(settings.sample_rate, settings)
+    abridged, whole = recording.abridged(), Abridgement(in_samples(recording.gaps_s, settings.sample_rate))
     writer = StudyWriter(study_folder, recording, settings, analysis) if study_folder else None
     collector = Collector(settings)
-    samples, scratch = recording.samples(settings.sample_rate), Scratch()
+    samples, scratch = abridged.samples(settings.sample_rate), Scratch()
     if spool := (scratch.new_folder() / "signal" if keeps_signal and not writer else None):
         samples = lead_files.written(samples, spool)
     frames = as_frames(samples, settings.sample_rate)
     with ExitStack() as stack:
-        if recording.duration_s >= _TWO_CORES_FROM_S and cores() > 1:
+        if abridged.duration_s >= _TWO_CORES_FROM_S and cores() > 1:
             analysis.method = ahead = stack.enter_context(method_ahead(settings))
             frames = ahead.frames(frames)
         for number, frame in enumerate(frames, 1):
-            found = analysis.feed(frame)
+            found = whole.found(analysis.feed(frame))
             if writer:
-                writer.add(frame, found)
+                writer.add(frame, found, whole.time(analysis.settled))
             elif found:
                 collector.add(found)
             if number % (_PROGRESS_S * FRAMES_PER_SECOND) == 0:
                 advance(_PROGRESS_S)
-        found = analysis.finish()
+        found = whole.found(analysis.finish())
     if writer and study_folder:
         writer.finish(found)
         return load_study(study_folder)
     collector.add(found)
-    signal = lead_files.load_lead(spool, owner=scratch).signal if spool else Signal()
-    return replace(collector.study(analysis.time), signal=signal, source_file=source_of(recording))
+    signal = whole.signal(lead_files.load_lead(spool, owner=scratch).signal) if spool else Signal()
+    return replace(collector.study(whole.time(analysis.time)), signal=signal, source_file=source_of(recording))
 
 
 def _better_lead(recording: Recording, settings: Settings, analysable: float) -> Recording | None:
     """One to take the place of a first lead that is mostly dead, so that it is the one which is read again."""
     for lead in recording.others if analysable < _MOSTLY else ():
         study = _by_the_board(lead, settings)
-        if total(study.analysable) >= max(2 * analysable, _MOSTLY) * study.length:
+        if _analysable_share(study) >= max(2 * analysable, _MOSTLY):
             warning = f"little of {recording.source} could be analysed, so {lead.source} is read"
             others = tuple(other for other in (recording, *recording.others) if other is not lead)
             return replace(lead, others=others, warnings=[warning, *lead.warnings])
     return None
+
+
+def _analysable_share(study: Study) -> float:
+    """Of the time that has samples, since no other lead has any where the file's clock jumps."""
+    return total(study.analysable) / max(study.length - total(study.lost), 1)
 
 
 def _kept(leads: tuple[Recording, ...], study: Study, folder: Path | None) -> tuple[Lead, ...]:

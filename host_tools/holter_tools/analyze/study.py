@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from holter.analysis import Analysis
+from holter.beats.records import GAP, Quality
 from holter.board import Files
 from holter.compat import Ints
 from holter.settings import Settings
@@ -16,6 +17,7 @@ from holter_tools.errors import HolterError
 from holter_tools.files import write_whole
 from holter_tools.link.clock import as_clock
 from holter_tools.recordings import Recording
+from holter_tools.recordings.gaps import in_samples
 from holter_tools.recordings.sources import Source
 from holter_tools.study import history, layer_files, lead_files, wearer
 from holter_tools.study.model import SourceFile
@@ -26,12 +28,20 @@ _MOST_WARNINGS, _LONGEST_WARNING = 4, 300  # so that they fit in the header
 _YEARS = range(1971, 2100)  # any other date is a clock that was never set, or one made anonymous
 
 
+class FileStore(Store):
+    def skip_to(self, time: int) -> None:
+        """Keeps no samples until then. It must be between two blocks."""
+        self.time = self._capture.blocks.time = time
+
+
 class StudyWriter:
     """The recorder's own summaries, alarms and storage, without its board."""
 
     def __init__(self, folder: Path, recording: Recording, settings: Settings, analysis: Analysis) -> None:
         self._analysis = analysis
         self._folder = folder
+        self._gap_stops = dict(in_samples(recording.gaps_s, settings.sample_rate))
+        self._settled, self._hour = 0, 3600 * settings.sample_rate
         files = Files(str(folder))
         # Every sample is kept, as on an SD card.
         self._store = begun_store(files, files, recording, settings, settings.sample_rate, settings.method)
@@ -39,12 +49,21 @@ class StudyWriter:
         if began := start_of(recording):
             self._study.set_clock(**as_clock(began))
 
-    def add(self, frame: Ints, found: list[Any]) -> None:
+    def add(self, frame: Ints, found: list[Any], settled: int) -> None:
+        """Takes the frames of the abridged recording, and what was found at its true times."""
         store = self._store
         store.add_frame(frame)
-        self._study.take(found, self._analysis.settled)
-        while store.has_work():
-            store.work()
+        if store.time in self._gap_stops:
+            store.skip_to(self._gap_stops[store.time])
+        for time in range(self._settled + self._hour, settled, self._hour):  # days at once would overflow the queues
+            self._take([Quality(time, GAP)], time + 1)
+        self._take(found, settled)
+
+    def _take(self, found: list[Any], settled: int) -> None:
+        self._settled = settled
+        self._study.take(found, settled)
+        while self._store.has_work():
+            self._store.work()
 
     def finish(self, found: list[Any]) -> None:
         self._study.take(found, self._store.time)
@@ -60,8 +79,10 @@ class StudyWriter:
         shutil.rmtree(card.parent)
 
 
-def begun_store(files: Files, card: Files | None, source: Source, settings: Settings, rate: int, method: str) -> Store:
-    store = Store(files, (lambda: card) if card else None, _SPACE_KIB)
+def begun_store(
+    files: Files, card: Files | None, source: Source, settings: Settings, rate: int, method: str
+) -> FileStore:
+    store = FileStore(files, (lambda: card) if card else None, _SPACE_KIB)
     begun = header.Header(header.new_id(), source.name, rate, method, _BOARD)
     begun.source = source_of(source)._asdict()
     store.begin(begun)

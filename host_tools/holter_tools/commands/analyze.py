@@ -87,7 +87,8 @@ def command(
     out.mkdir(parents=True, exist_ok=True)
     written = [out / f"{recording.name}.hol"]
     found = ""
-    with progress_bar("Analysing", recording.duration_s * (1 + reads_again(reading, settings))) as bar:
+    work_s = (recording.abridged() if isinstance(recording, Recording) else recording).duration_s
+    with progress_bar("Analysing", work_s * (1 + reads_again(reading, settings))) as bar:
         if annotations_only:
             study = analyze(recording, settings, None, bar.advance, reading)
             write_source_annotations(study, out)

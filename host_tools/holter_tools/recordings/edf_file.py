@@ -14,8 +14,9 @@ import numpy as np
 
 from holter_tools.errors import HolterError
 from holter_tools.recordings.conventions import choose_channel
+from holter_tools.recordings.gaps import gap
 from holter_tools.recordings.recording import Recording
-from holter_tools.recordings.streams import Signal, gap
+from holter_tools.recordings.streams import Signal
 
 _PIECE_BYTES = 1 << 20
 _ANONYMOUS = date(1985, 1, 1)

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from holter import samples
 from holter.compat import Ints
 from holter_tools.recordings.conventions import AMPLE_RATE
+from holter_tools.recordings.gaps import Gaps, in_samples, with_gaps, without_gaps
 from holter_tools.recordings.streams import Signal, centred, regrouped, resampled, thinned
 
 LEAD_OFF_MV = np.inf
@@ -33,6 +34,7 @@ class Recording:
     is_continuous: bool = True  # False if the file's clock was reset, so that later times of day are unknown
     channels: Sequence[str] = ()  # the names of all the signals that its file has side by side
     others: tuple["Recording", ...] = ()  # the file's other leads, if `open_leads` opened it
+    gaps_s: Gaps = ()  # whole minutes in which every sample is known to be lost, so that no work need be spent there
 
     @classmethod
     def from_millivolts(cls, millivolts: ArrayLike, rate: float, name: str = "signal") -> "Recording":
@@ -48,10 +50,23 @@ class Recording:
         """Says which of the file's signals this is, as in "channel 1 (V5)"."""
         return f"channel {self.channel}" + (f" ({self.lead})" if self.lead else "")
 
+    def abridged(self) -> "Recording":
+        """With `gaps_s` taken out."""
+        if not self.gaps_s:
+            return self
+        pieces, gaps = self.pieces, in_samples(self.gaps_s, self.rate)
+        length = self.length - sum(stop - start for start, stop in gaps)
+        return replace(self, length=length, pieces=lambda: without_gaps(pieces(), gaps), gaps_s=())
+
+    def filter(self, step: Callable[[Iterable[Signal]], Iterable[Signal]]) -> None:
+        """From now on its pieces pass through a step that keeps their number of samples."""
+        pieces, gaps = self.abridged().pieces, in_samples(self.gaps_s, self.rate)
+        self.pieces = lambda: with_gaps(step(pieces()), gaps)
+
     def millivolts(self, rate: float) -> Iterator[Signal]:
         """The signal at another rate, in pieces, without its electrode offset."""
-        pieces, own_rate = self.manageable()
-        return resampled(centred(pieces, own_rate), own_rate, rate)
+        pieces, own_rate = self.abridged().manageable()
+        return with_gaps(resampled(centred(pieces, own_rate), own_rate, rate), in_samples(self.gaps_s, rate))
 
     def manageable(self) -> tuple[Iterator[Signal], float]:
         """The pieces and their rate, which is the recording's own unless that is more than ample."""
@@ -64,7 +79,8 @@ class Recording:
 
     def samples(self, rate: int) -> Iterator[np.ndarray]:
         """The same, in larger pieces."""
-        return map(to_samples, self.millivolts(rate))
+        kept = map(to_samples, self.abridged().millivolts(rate))
+        return with_gaps(kept, in_samples(self.gaps_s, rate), np.int16(samples.ZERO | samples.GAP))
 
 
 def frames_from_millivolts(millivolts: ArrayLike, source_rate: float, rate: int = 360) -> Iterator[Ints]:

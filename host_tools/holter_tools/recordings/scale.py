@@ -36,7 +36,7 @@ def to_millivolts(recording: Recording, unit: str | None) -> None:
             f"the signal '{recording.lead}' is in {stated_unit}, so it is not an ECG; "
             "pass --channel to read another, or --unit to read it anyway"
         )
-    windows = _lively_windows(recording)
+    windows = _lively_windows(recording.abridged())
     size = float(np.median([np.ptp(window) for window in windows]))
     if not _within(size, _COMPUTABLE):
         raise HolterError(f"it holds no ECG: its values swing by {size:.3g}")
@@ -52,8 +52,7 @@ def to_millivolts(recording: Recording, unit: str | None) -> None:
             recording.warnings.append(f"no ECG has this size in {stated_unit}, so the values are read as {guess}")
         elif guess == "counts":
             recording.warnings.append("the values are read as raw counts, so amplitudes are not calibrated")
-    pieces = recording.pieces
-    recording.pieces = lambda: (piece * scale for piece in pieces())
+    recording.filter(lambda pieces: (piece * scale for piece in pieces))
 
 
 def _lively_windows(recording: Recording) -> list[Signal]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 Signal = NDArray[np.float64]
 
 _BLOCK_S = 30
-_GAP_PIECE = _OVERLAPPING_PIECE = 1 << 16
+_OVERLAPPING_PIECE = 1 << 16
 _THINNED_PIECE = 1 << 12
 _WANDER_MV = 4.0  # leaves 6 mV of the firmware's range for the complexes
 _SWING_MV, _SETTLED_MV, _SETTLING_S = 2.0, 0.3, 3
@@ -33,12 +33,6 @@ def regrouped(pieces: Iterable[np.ndarray], size: int) -> Iterator[np.ndarray]:
             waiting, count = [joined[whole:]], count - whole
     if count:
         yield np.concatenate(waiting)
-
-
-def gap(length: int) -> Iterator[Signal]:
-    """Lost samples, in pieces, since a gap may last for days."""
-    for start in range(0, length, _GAP_PIECE):
-        yield np.full(min(_GAP_PIECE, length - start), np.nan)
 
 
 def mended(pieces: Iterable[Signal], longest: int) -> Iterator[Signal]:

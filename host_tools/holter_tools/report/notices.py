@@ -116,7 +116,7 @@ def notices(study: Counted, times: Times) -> list[Notice]:
 def _seen_again(study: Counted) -> str:
     """How much the second reading saw, unless that was all."""
     read = merged(span for layer in study.layers if layer.analysis == READING for span in layer.covered)
-    if not read or study.length - length_of(read) <= _SLIGHT_S * study.rate:
+    if not read or length_of(without(without([(0, study.length)], read), study.lost)) <= _SLIGHT_S * study.rate:
         return ""
     seen = f"{duration(length_of(read) / study.rate)}, which is {percent(100 * length_of(read) / study.length)}"
     if without(read, study.sampled):

@@ -26,15 +26,19 @@ def written(pieces: Iterable[Samples], path: Path, study_id: str = "", name: str
     path.parent.mkdir(exist_ok=True)
     with path.open("wb") as file:
         for block in regrouped(pieces, _BLOCK):
-            steps = np.diff(block, prepend=np.int16(0)).astype("<i2")
-            planes = ((steps << 1) ^ (steps >> 15)).astype("<i2").view(np.uint8).reshape(-1, 2).T
-            packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
-            sizes.append(file.write(packer.compress(planes.tobytes()) + packer.flush()))
+            sizes.append(0 if (block == ZERO | GAP).all() else file.write(_packed(block)))
             length += len(block)
             yield block
         facts = {"version": VERSION, "study": study_id, "name": name, "length": length, "sizes": sizes}
         index = json.dumps(facts, separators=(",", ":")).encode()
         file.write(index + _END.pack(len(index), zlib.crc32(index)))
+
+
+def _packed(block: Samples) -> bytes:
+    steps = np.diff(block, prepend=np.int16(0)).astype("<i2")
+    planes = ((steps << 1) ^ (steps >> 15)).astype("<i2").view(np.uint8).reshape(-1, 2).T
+    packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    return packer.compress(planes.tobytes()) + packer.flush()
 
 
 def load_leads(folder: Path, study_id: str) -> tuple[tuple[Lead, ...], tuple[str, ...]]:
@@ -79,7 +83,8 @@ def load_lead(path: Path, study_id: str = "", owner: object = None) -> Lead:
     pieces, offset = [], 0
     for start, size in zip(range(0, facts["length"], _BLOCK), facts["sizes"], strict=True):
         stop = min(start + _BLOCK, facts["length"])
-        pieces.append(Piece(start, stop, partial(load, start, stop, offset, size)))
+        if size:
+            pieces.append(Piece(start, stop, partial(load, start, stop, offset, size)))
         offset += size
     return Lead(facts["name"], Signal(pieces, undecodable))
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from holter.beats.records import GOOD
+from holter.beats.records import GAP, GOOD
 from holter.patient.diary import Entry
 from holter.rhythm.events import Event, kind_names
 from holter.settings import SettingError, Settings
@@ -19,7 +19,7 @@ from holter_tools.study.clock import WallClock
 from holter_tools.study.layers import Layer
 from holter_tools.study.signal import Lead, Signal
 from holter_tools.study.signatures import Signature
-from holter_tools.study.spans import QualitySpan, Span
+from holter_tools.study.spans import QualitySpan, Span, total
 from holter_tools.study.wearer import Wearer
 
 PARTIAL_NAME = "download-incomplete"  # an empty file, from the first byte of a download to the last
@@ -152,9 +152,14 @@ class Study:
     @cached_property
     def sampled(self) -> tuple[Span, ...]:
         """The kept signal that is mere strips. They were chosen for what they show, so are no fair sample."""
-        if len(self.signal) >= NEARLY_ALL * self.length:
+        if len(self.signal) >= NEARLY_ALL * (self.length - total(self.lost)):
             return ()
         return tuple(Span(*span) for span in self.signal.spans if span[1] - span[0] < _LONGEST_STRIPS_S * self.rate)
+
+    @cached_property
+    def lost(self) -> tuple[Span, ...]:
+        """The time in which no samples were taken."""
+        return tuple(Span(span.start, span.stop) for span in self.quality if span.state == GAP)
 
     @cached_property
     def analysable(self) -> tuple[Span, ...]:

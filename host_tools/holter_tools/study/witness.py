@@ -56,7 +56,7 @@ def witnessed(study: Study) -> Study:
     study = replace(study, layers=tuple(layer for layer in study.layers if layer.analysis != OTHER_LEAD))
     for lead in study.leads:
         stack = stacked(study)
-        doubts, parts = sorted(_doubts(study, stack)), []
+        doubts, parts = sorted(_doubts(study, stack, lead)), []
         margins = ((start - _BEFORE_S * study.rate, stop + _AFTER_S * study.rate) for (start, stop), _ in doubts)
         for window in clipped(merged(margins), 0, study.length):
             witness = _Witness(study, stack, board_on(study, lead, *window))
@@ -68,7 +68,7 @@ def witnessed(study: Study) -> Study:
     return study
 
 
-def _doubts(study: Study, stack: Stack) -> Iterator[_Doubt]:
+def _doubts(study: Study, stack: Stack, lead: Lead) -> Iterator[_Doubt]:
     rate = study.rate
     good = without((span[:2] for span in stack.quality if span.state == GOOD), stack.spans("vf"))
     corners = np.sort(np.concatenate([stack.beats.time, np.ravel(good).astype(np.int64)]))
@@ -79,7 +79,7 @@ def _doubts(study: Study, stack: Stack) -> Iterator[_Doubt]:
         yield from (_Doubt(span, name) for span in stack.spans(name))
     noise = [span[:2] for span in stack.quality if span.state == NOISE]
     poor = without((span[:2] for span in stack.quality if span.state != GOOD), stack.spans("vf"))
-    for span in without(merged(poor, SHORTEST_PAUSE_S * rate), stack.spans("vf")):
+    for span in common(without(merged(poor, SHORTEST_PAUSE_S * rate), stack.spans("vf")), lead.signal.spans):
         length = span.stop - span.start
         if length >= _SHORTEST_NOISE_S * rate or length - covered(noise, *span) >= _SHORTEST_DEAD_S * rate:
             yield _Doubt(span, "dead")

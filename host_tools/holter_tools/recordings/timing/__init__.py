@@ -11,12 +11,13 @@ import numpy as np
 from holter_tools.errors import HolterError
 from holter_tools.recordings import conventions, statements
 from holter_tools.recordings.columns import Column
+from holter_tools.recordings.gaps import LONG_S, middles_s
 from holter_tools.recordings.recording import Recording
 from holter_tools.recordings.streams import Signal, mended, regrouped
 from holter_tools.recordings.timing.following import on_stamps
 from holter_tools.recordings.timing.judging import Judge
 from holter_tools.recordings.timing.placing import LOST, Cadence, Timeline
-from holter_tools.recordings.timing.rows import VALUE, ungarbled, unwrapped
+from holter_tools.recordings.timing.rows import STAMP, VALUE, ungarbled, unwrapped
 
 _FIRST_ROWS = 1 << 16  # from which the cadence is found
 _MENDED_S = 0.02  # a line across this much cannot hide a QRS complex
@@ -62,16 +63,20 @@ def evenly_sampled(name: str, table: Table, given_rate: float | None) -> Recordi
         recording.warnings.append(
             f"it states {table.stated_rate:g} Hz, but is read at the {measured:.4g} Hz of its times; --rate overrules"
         )
-    pieces = recording.pieces
-    recording.pieces = lambda: mended(pieces(), round(_MENDED_S * recording.rate))
+    recording.filter(lambda pieces: mended(pieces, round(_MENDED_S * recording.rate)))
     return recording
 
 
 def _by_clock(name: str, table: Table, cadence: Cadence, rate: float, is_measured: bool) -> Recording:
     timeline, judge = Timeline(cadence), Judge(cadence, rate)
-    length = 0
+    length, origin = 0, None
+    gap_ends: list[np.ndarray] = []  # for each long gap: the place and the stamp of the row after it, and its length
     for placed in timeline.place(table.rows()):
-        length += len(placed) + int(placed[:, LOST].sum())
+        origin = placed[0, STAMP] if origin is None else origin
+        places = length + np.cumsum(placed[:, LOST] + 1) - 1
+        ends = np.column_stack([places, placed[:, STAMP] - origin, placed[:, LOST]])
+        gap_ends += list(ends[placed[:, LOST] >= LONG_S * rate])
+        length = int(places[-1]) + 1
         conventions.check_not_too_long(length / rate)
         if table.clock and table.clock.kind != "index":
             judge.hear(placed)
@@ -80,8 +85,10 @@ def _by_clock(name: str, table: Table, cadence: Cadence, rate: float, is_measure
         if is_measured:
             period, rate = period * rate / round(rate), float(round(rate))
         length = int(timeline.span / period) + 1
-    elif is_measured:
-        rate = _overall_rate(rate, cadence, timeline.span, length)
+        gaps = [((stamp - lost * cadence.period) / period, stamp / period) for _, stamp, lost in gap_ends]
+    else:
+        rate = _overall_rate(rate, cadence, timeline.span, length) if is_measured else rate
+        gaps = [(place - lost, place) for place, _, lost in gap_ends]
 
     def pieces() -> Iterator[Signal]:
         placed = Timeline(cadence).place(ungarbled(table.rows()))
@@ -90,6 +97,7 @@ def _by_clock(name: str, table: Table, cadence: Cadence, rate: float, is_measure
         return timeline.samples(judge.without_doubtful(placed))
 
     recording = Recording(name, rate, length, pieces, warnings=judge.warnings(), is_continuous=not timeline.restarts)
+    recording.gaps_s = middles_s(gaps, rate)
     if timeline.restarts:
         recording.warnings.append(f"the time column goes back in {timeline.restarts} place(s); each is read as a gap")
     return recording

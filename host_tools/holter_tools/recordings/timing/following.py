@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from holter_tools.recordings.streams import Signal, gap, moving_mean, overlapping
+from holter_tools.recordings.gaps import gap
+from holter_tools.recordings.streams import Signal, moving_mean, overlapping
 from holter_tools.recordings.timing.placing import Cadence
 from holter_tools.recordings.timing.rows import STAMP, VALUE
 
@@ -33,7 +34,11 @@ def on_stamps(
             continue
         longest = max(1 + _BRIDGED_S * rate, 2.5 * float(np.median(np.diff(places))))
         for start in range(done, stop, _PIECE):
-            yield _interpolated(places, values, np.arange(start, min(start + _PIECE, stop)), longest)
+            end = min(start + _PIECE, stop)
+            if np.ptp(np.searchsorted(places, (start - longest, end + longest))):
+                yield _interpolated(places, values, np.arange(start, end), longest)
+            else:
+                yield from gap(end - start)
         done = max(done, stop)
     yield from gap(length - done)
 

@@ -13,7 +13,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from holter_tools.recordings.streams import Signal, gap, least_ahead, overlapping
+from holter_tools.recordings.gaps import gap
+from holter_tools.recordings.streams import Signal, least_ahead, overlapping
 from holter_tools.recordings.timing.rows import STAMP, VALUE
 
 LOST = 2  # a third column: how many samples were lost before the row
