@@ -12,7 +12,7 @@ from holter_tools.report.findings import Example, paced_percent
 from holter_tools.report.first_page import FirstPage
 from holter_tools.report.paragraph import predominant
 from holter_tools.report.strips import SPARE_KINDS
-from holter_tools.report.words import counted, duration, printing_doubt
+from holter_tools.report.words import counted, duration
 from holter_tools.study import wearer
 from holter_tools.study.model import kind_name
 
@@ -164,10 +164,10 @@ def describe(summary: dict[str, Any], folder: str | PathLike[str]) -> str:
     if pdf.exists() and latest.exists():
         is_fresh = pdf.stat().st_mtime_ns >= latest.stat().st_mtime_ns
         lines.append(f"PDF: {pdf}" if is_fresh else f"{pdf} is from before. `holter report --pdf` writes it again.")
-        if is_fresh and (
-            doubt := printing_doubt(summary.get("patient_id", ""), summary.get("review", {}).get("reviewer", ""))
-        ):
-            lines.append(doubt)
+        if is_fresh and not (names := summary.get("patient_id", "") + review.get("reviewer", "")).isascii():
+            from holter_tools.report.pdf.fonts import doubt
+
+            lines += filter(None, [doubt(names)])
     return "\n".join(lines)
 
 

@@ -1,7 +1,6 @@
 """How times, durations and events are put into words."""
 
 import re
-import unicodedata
 from datetime import datetime
 from typing import NamedTuple
 
@@ -184,16 +183,6 @@ def counted(count: int, noun: str) -> str:
 def unbroken(text: str) -> str:
     """Keeps each number on the same line as its unit."""
     return re.sub(r"(?<=\d) (?=(?:s|ms|min|h|d|bpm)\b|%)", "\N{NO-BREAK SPACE}", text)
-
-
-def printing_doubt(*texts: str) -> str:
-    """The PDF has no font of its own for East Asian letters, and sets every script from left to right."""
-    if any(
-        unicodedata.bidirectional(char) in ("R", "AL") or unicodedata.east_asian_width(char) == "W"
-        for char in "".join(texts)
-    ):
-        return "Some letters may show as boxes or in reverse order in the PDF. report.html has them right."
-    return ""
 
 
 def listed(items: list[str]) -> str:

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from holter.analysis import Analysis
+from holter.samples import FRAMES_PER_SECOND
 from holter.settings import Settings
 from holter_tools.analyze.run import analyze
 from holter_tools.recordings.gaps import with_gaps, without_gaps
@@ -52,7 +53,7 @@ def test_a_jump_of_days_is_not_analysed_and_loses_nothing(tmp_path, monkeypatch)
     monkeypatch.setattr(Analysis, "feed", lambda self, frame: frames.append(1) or feed(self, frame))
     study = analyze(jumping(tmp_path, 13 * 86400), Settings(), tmp_path, reading="both")
     summary = write_study(study, tmp_path, html=False)
-    assert len(frames) < 4 * 7 * 60 and len(study.hours) == 13 * 24 + 1
+    assert len(frames) < FRAMES_PER_SECOND * 600 and len(study.hours) == 13 * 24 + 1
     assert summary["findings"]["vt"]["longest"]["time_s"] == pytest.approx(13 * 86400 + 50, abs=1.5)
     assert summary["gap_s"] == pytest.approx(13 * 86400, abs=2) and summary["findings"]["flutter"]["count"] == 0
     assert summary["dropped_records"] == 0 and not any("strips" in notice for notice in summary["notices"])

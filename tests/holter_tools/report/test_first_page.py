@@ -13,7 +13,7 @@ from holter_tools.cli import main
 from holter_tools.report import describe, first_page_html, write_outputs, write_study
 from holter_tools.report.content import Content
 from holter_tools.report.first_page import FirstPage
-from holter_tools.report.words import pin_words, printing_doubt
+from holter_tools.report.words import pin_words
 from holter_tools.review import Review, reviewed
 from holter_tools.simulator.patient import Patient
 from holter_tools.study import Pin, load_study, open_study
@@ -265,8 +265,3 @@ def test_a_strip_whose_rate_is_not_its_captions_says_so(tmp_path):
     slow, usual = (strips.provide(Event(SLOWEST_RATE, 20 * RATE, 5 * RATE, 20 * RATE, bpm)) for bpm in (53, 64))
     assert re.fullmatch(r"53 bpm \(6\d bpm over this strip\)", slow.detail)
     assert usual.detail == "64 bpm"
-
-
-@pytest.mark.parametrize(("name", "is_doubted"), [("Zoë Ω", False), ("李明", True), ("דוד", True)])
-def test_letters_that_the_pdf_may_spoil_are_warned_of(name, is_doubted):
-    assert bool(printing_doubt(name)) == is_doubted

@@ -6,10 +6,11 @@ from typing import Any
 from reportlab.lib import pagesizes
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate, Paragraph
+from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 
 from holter import __version__
 from holter_tools.report.first_page import FirstPage
+from holter_tools.report.pdf.direction import Paragraph
 from holter_tools.report.pdf.sections import Sections
 from holter_tools.report.pdf.text import NOTE, WIDTH, plain
 
@@ -17,13 +18,15 @@ MOST_PAGES = 8  # only what a reviewer pins or writes can make it longer
 _MOST_STRIPS = 24
 _TOP, _BOTTOM = 12 * mm, 16 * mm
 _LONGEST_ID = 40  # characters of the patient's ID in the footer
+_END_OF_NAME = "\N{LEFT-TO-RIGHT MARK}"  # or a Hebrew one would draw in the digits of the study's ID
 
 
 def render(first_page: FirstPage, paper: str) -> bytes:
     study = first_page.content.study
     size = getattr(pagesizes, paper.upper())
     sections = Sections(first_page)
-    name = " \N{MIDDLE DOT} ".join(filter(None, (study.patient_id[:_LONGEST_ID], study.study_id)))
+    patient = study.patient_id[:_LONGEST_ID] + _END_OF_NAME * (not study.patient_id.isascii())
+    name = " \N{MIDDLE DOT} ".join(filter(None, (patient, study.study_id)))
 
     def build(story: list[Flowable], pages: int = 0) -> tuple[bytes, int]:
         def footer(canvas: Canvas, document: Any) -> None:

@@ -5,7 +5,8 @@ from reportlab.lib.units import mm
 from reportlab.platypus import Flowable
 
 from holter_tools.report import paper
-from holter_tools.report.pdf.text import BOLD, FONT, WIDTH
+from holter_tools.report.pdf.fonts import BOLD, FONT
+from holter_tools.report.pdf.text import WIDTH
 from holter_tools.report.words import COLOURS
 from holter_tools.study import Study
 from holter_tools.study.signal import runs_of

@@ -3,18 +3,19 @@
 import io
 
 from reportlab.lib.units import mm
-from reportlab.platypus import Flowable, Image, KeepTogether, PageBreak, Paragraph, Spacer
+from reportlab.platypus import Flowable, Image, KeepTogether, PageBreak, Spacer
 
 from holter_tools.report import figures, paper
 from holter_tools.report.days import days
 from holter_tools.report.first_page import Cell, Exhibit, FirstPage, Table
 from holter_tools.report.interval_plots import LEGEND
 from holter_tools.report.intervals import LIMITS
-from holter_tools.report.pdf import text
+from holter_tools.report.pdf import fonts, text
+from holter_tools.report.pdf.direction import Paragraph
 from holter_tools.report.pdf.ecg import ROW_S, Ecg
 from holter_tools.report.pdf.text import BODY, HEADING, NOTE, WIDTH, coloured, dot, grid, plain, table
 from holter_tools.report.tables import readings
-from holter_tools.report.words import COLOURS, DASH, counted, pin_words, printing_doubt, unbroken
+from holter_tools.report.words import COLOURS, DASH, counted, pin_words, unbroken
 
 _SHARES = {"findings": (31, 26, 23, 22), "ectopy": (24, 21, 10, 11, 14, 11, 11), "symptoms": (31, 26, 45)}
 _HOURLY = {"beats": "Beats", "min_bpm": "Min bpm", "mean_bpm": "Mean bpm", "max_bpm": "Max bpm", "v_beats": "V beats"}
@@ -53,8 +54,10 @@ class Sections:
             study.review.reviewer,
             study.review.conclusion,
             *(text for _, text in first.particulars()),
+            *(pin.comment for pin in study.review.pins),
+            *(line.said for line in self._content.diary.lines),
         )
-        if doubt := printing_doubt(*written):
+        if doubt := fonts.doubt(*written):
             notices.append((doubt, "warning"))
         return [
             Paragraph("Ambulatory ECG report", NOTE),
@@ -80,8 +83,8 @@ class Sections:
             heads = ["Day", *self._days[0].cells]
             texts = [[day.name, *day.cells.values()] for day in self._days]
             shares = [2 + max(map(len, (*head.split(), *column))) for head, *column in zip(heads, *texts, strict=True)]
-            rows = [heads, *([Paragraph(plain(cell), text.SMALL) for cell in row] for row in texts)]
-            story += [Paragraph("Day by day", HEADING), table(rows, shares), self._plot("days")]
+            rows = [[Paragraph(plain(cell), text.SMALL) for cell in row] for row in texts]
+            story += [Paragraph("Day by day", HEADING), table([heads, *rows], shares), self._plot("days")]
         return story
 
     def hours(self) -> list[Flowable]:

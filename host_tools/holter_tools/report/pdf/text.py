@@ -1,40 +1,25 @@
 """Type and tables for the PDF. Whatever a user wrote is set as it stands."""
 
 from collections.abc import Sequence
-from functools import cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
 
-import matplotlib
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
-from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.cidfonts import UnicodeCIDFont
-from reportlab.pdfbase.ttfonts import TTFont
-from reportlab.platypus import Paragraph, Table
+from reportlab.platypus import Table
 
+from holter_tools.report.pdf.direction import Paragraph, joined
+from holter_tools.report.pdf.fonts import BOLD, FONT, registered, source_of
 from holter_tools.report.words import COLOURS
 
 WIDTH = 185 * mm  # seven seconds of ECG and the calibration pulse; it fits both A4 and Letter
-FONT, BOLD = "DejaVuSans", "DejaVuSans-Bold"
-# Fonts that PDF readers supply, by an encoding that tells which characters each has.
-_EAST_ASIAN = {
-    "gb2312": "STSong-Light",
-    "shift_jis": "HeiseiKakuGo-W5",
-    "euc_kr": "HYGothic-Medium",
-    "gbk": "STSong-Light",
-}
 
 
 def _style(size: float, colour: str = "ink", font: str = FONT, **options: Any) -> ParagraphStyle:
     return ParagraphStyle("", fontName=font, fontSize=size, leading=1.35 * size, textColor=COLOURS[colour], **options)
 
-
-for _name in (FONT, BOLD):  # PDF's own fonts have only Western European letters
-    pdfmetrics.registerFont(TTFont(_name, Path(matplotlib.get_data_path(), "fonts", "ttf", _name + ".ttf")))
-pdfmetrics.registerFontFamily(FONT, FONT, BOLD, FONT, BOLD)
 
 TITLE = _style(15, font=BOLD)
 HEADING = _style(10.5, font=BOLD, spaceBefore=4 * mm, spaceAfter=1.5 * mm, keepWithNext=True)
@@ -47,7 +32,7 @@ NOTE = _style(7, "muted")
 
 def plain(text: str) -> str:
     """As markup that shows just this text."""
-    runs = groupby(text.replace("\r\n", "\n").replace("\t", " "), _font_for)
+    runs = groupby(joined(text).replace("\r\n", "\n").replace("\t", " "), source_of)
     return "".join(_set_in(font, "".join(run)) for font, run in runs)
 
 
@@ -78,18 +63,9 @@ def grid(cells: Sequence[Sequence[Any]], shares: Sequence[float], *styles: tuple
     return Table(cells, widths, style=[("VALIGN", *whole, "TOP"), *padding, *styles], splitInRow=1, **options)
 
 
-@cache
-def _font_for(character: str) -> str | None:
-    if character == "\n" or (character >= " " and ord(character) in pdfmetrics.getFont(FONT).face.charToGlyph):
-        return FONT
-    for encoding, font in _EAST_ASIAN.items():
-        if character.isprintable() and character.encode(encoding, "ignore"):
-            pdfmetrics.registerFont(UnicodeCIDFont(font))
-            return font
-    return None
-
-
-def _set_in(font: str | None, text: str) -> str:
-    if font is None:  # an empty box would lose what was written
+def _set_in(source: str | Path | None, text: str) -> str:
+    if source is None:  # an empty box would lose what was written
         return "".join(f"[U+{ord(character):04X}]" for character in text)
-    return escape(text).replace("\n", "<br/>") if font == FONT else f'<font name="{font}">{escape(text)}</font>'
+    if source == FONT:
+        return escape(text).replace("\n", "<br/>")
+    return f'<font name="{registered(source, text)}">{escape(text)}</font>'
