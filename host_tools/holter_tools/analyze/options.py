@@ -32,6 +32,13 @@ reading_option = click.option(
 )
 
 
+def reads_again(reading: str, method: str | None) -> bool:
+    """The second reading goes only with the default method."""
+    if reading not in (BOTH, BOARD):
+        raise HolterError(f"the reading must be {BOTH} or {BOARD}, not {reading!r}")
+    return reading == BOTH and method in (None, methods.DEFAULT)
+
+
 def analysis_options(command: _Command) -> _Command:
     """Adds the arguments that `chosen_settings` takes."""
     for option in reversed(_OPTIONS):

@@ -7,7 +7,6 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from holter import methods
 from holter.analysis import Analysis
 from holter.samples import FRAMES_PER_SECOND
 from holter.settings import Settings
@@ -16,9 +15,8 @@ from holter_tools.analyze import intervals
 from holter_tools.analyze.abridgement import Abridgement
 from holter_tools.analyze.again import can_read, with_reading
 from holter_tools.analyze.ahead import method_ahead
-from holter_tools.analyze.options import BOARD, BOTH
+from holter_tools.analyze.options import BOARD, reads_again
 from holter_tools.analyze.study import StudyWriter, source_of
-from holter_tools.errors import HolterError
 from holter_tools.parallel import cores
 from holter_tools.recordings import Recording
 from holter_tools.recordings.gaps import in_samples
@@ -51,7 +49,7 @@ def analyze(
     """
     if isinstance(recording, Tachogram):
         return count(resolve(intervals.study_of(recording, settings, study_folder)))
-    again = reads_again(reading, settings)
+    again = reads_again(reading, settings.method)
     study = _by_the_board(recording, settings, study_folder, advance, again)
     if better := _better_lead(recording, settings, _analysable_share(study)):
         if study_folder:
@@ -62,12 +60,6 @@ def analyze(
     if study_folder:
         save_layers(study_folder, study.study_id, study.layers)
     return count(resolve(study))
-
-
-def reads_again(reading: str, settings: Settings) -> bool:
-    if reading not in (BOTH, BOARD):
-        raise HolterError(f"the reading must be {BOTH} or {BOARD}, not {reading!r}")
-    return reading == BOTH and settings.method == methods.DEFAULT
 
 
 def _by_the_board(

@@ -6,8 +6,8 @@ import click
 
 from holter.settings import Settings
 from holter_tools.analyze.folder import analyze_into, settings_for
-from holter_tools.analyze.options import analysis_options, chosen_settings, reading_option
-from holter_tools.analyze.run import analyze, reads_again
+from holter_tools.analyze.options import analysis_options, chosen_settings, reading_option, reads_again
+from holter_tools.analyze.run import analyze
 from holter_tools.analyze.study import holds_a_study_to_keep, keeps_annotations_of, source_of
 from holter_tools.annotations.annotator import write_source_annotations
 from holter_tools.errors import HolterError
@@ -88,7 +88,7 @@ def command(
     written = [out / f"{recording.name}.hol"]
     found = ""
     work_s = (recording.abridged() if isinstance(recording, Recording) else recording).duration_s
-    with progress_bar("Analysing", work_s * (1 + reads_again(reading, settings))) as bar:
+    with progress_bar("Analysing", work_s * (1 + reads_again(reading, settings.method))) as bar:
         if annotations_only:
             study = analyze(recording, settings, None, bar.advance, reading)
             write_source_annotations(study, out)

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from holter_tools.analyze.options import analysis_options, chosen_settings
+from holter_tools.analyze.options import BOTH, analysis_options, chosen_settings, reading_option, reads_again
 from holter_tools.errors import HolterError
 from holter_tools.progress import gathered
 from holter_tools.research.evaluation.options import jobs_option, records_option
@@ -27,11 +27,7 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
     metavar="SECONDS",
     help="Where scoring begins. By default it is 300 for beats and runs, and 0 for AF and VF.",
 )
-@click.option(
-    "--reading",
-    type=click.Choice(("both", "board")),
-    help="Score the board's results alone. By default, with the default method, the signal is read again.",
-)
+@reading_option
 @click.option("--set-aside", is_flag=True, help="Score only the people whom `holter train --set-aside` leaves out.")
 @click.option("--sinus", is_flag=True, help="Take every record as sinus rhythm throughout, and read no reference.")
 @click.option("--plot-errors", type=_FOLDER, help="Draw each record's wrong beats and false findings in this folder.")
@@ -46,7 +42,7 @@ def command(
     annotations: Path | None,
     reference: str,
     start: float | None,
-    reading: str | None,
+    reading: str,
     set_aside: bool,
     sinus: bool,
     plot_errors: Path | None,
@@ -66,7 +62,7 @@ def command(
 
     settings = chosen_settings(**analysis)
     annotator = annotator or ("hol" if annotations else None)
-    if annotator and (settings or front_end or reading):
+    if annotator and (settings or front_end or reading != BOTH):
         raise click.UsageError("annotation files are scored as they are, so the options of the analysis do not apply")
     reference = reference.lstrip(".")
     paths = find_records(folder, records, "hea" if sinus else reference)
@@ -75,12 +71,10 @@ def command(
     if plot_errors:
         plot_errors.mkdir(parents=True, exist_ok=True)
     annotator = annotator and annotator.lstrip(".")
-    reads_again = not annotator and (reading == "both" if reading else settings.get("method", "default") == "default")
-    if reads_again:
+    again = not annotator and reads_again(reading, settings.get("method"))
+    if again:
         version()  # a model that cannot be loaded is an error here, or the board would be scored in its name
-    trial = Trial(
-        settings, channel, front_end, reference, annotator, annotations, start, plot_errors, sinus, reads_again
-    )
+    trial = Trial(settings, channel, front_end, reference, annotator, annotations, start, plot_errors, sinus, again)
 
     scores = gathered(evaluate(paths, trial, jobs), "Scoring", len(paths))
     click.echo(json.dumps(tables.as_json(scores), indent=1) if as_json else tables.as_text(scores))

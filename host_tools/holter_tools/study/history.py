@@ -10,6 +10,7 @@ from holter_tools.errors import HolterError
 from holter_tools.files import locked, write_whole
 from holter_tools.study.edits import Edit, standing
 from holter_tools.study.model import Study
+from holter_tools.study.versions import NewerFormat, refuse_if_newer
 
 FILE_NAME = "review.json"
 VERSION = 3
@@ -40,11 +41,12 @@ class History:
         remedy = "put it right, or move it away to see the recorder's own labels"
         try:
             stored = json.loads(path.read_bytes())
-            if stored["version"] > VERSION:
-                raise HolterError(f"it has version {stored['version']}, which needs a newer MicroHolter")
+            refuse_if_newer(path, stored["version"], VERSION)
             if stored["study"] != study.study_id:
                 raise HolterError(f"it belongs to study {stored['study']}, not {study.study_id}")
             return cls(*([step(each) for each in stored[key] if each != []] for key in ("edits", "undone")))
+        except NewerFormat:
+            raise
         except (HolterError, ValueError) as error:
             raise HolterError(f"{path}: {error}; {remedy}") from error
         except (KeyError, TypeError, RecursionError) as error:

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from holter_tools.errors import HolterError
 from holter_tools.files import write_whole
 from holter_tools.study.beats import Beats
 from holter_tools.study.layers import Layer, Spell
 from holter_tools.study.spans import QualitySpan, Span
+from holter_tools.study.versions import refuse_if_newer
 
 FOLDER = "layers"
 VERSION = 1
@@ -68,8 +68,7 @@ def _unpacked(path: Path, study_id: str) -> Layer:
     body = data[len(_MAGIC) + _DIGEST_BYTES :]
     if not data.startswith(_MAGIC + hashlib.sha256(body).digest()):
         raise ValueError("bad checksum")
-    if body[0] > VERSION:
-        raise HolterError(f"{path}: it has version {body[0]}, which needs a newer MicroHolter")
+    refuse_if_newer(path, body[0], VERSION)
     with np.load(io.BytesIO(body[1:]), allow_pickle=False) as arrays:
         facts = json.loads(arrays["facts"].tobytes())
         if facts["study"] != study_id:

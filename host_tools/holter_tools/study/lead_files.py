@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from holter.samples import GAP, ZERO
-from holter_tools.errors import HolterError
 from holter_tools.recordings.streams import regrouped
 from holter_tools.study.signal import Lead, Piece, Samples, Signal
+from holter_tools.study.versions import refuse_if_newer
 
 FOLDER = "leads"
 VERSION = 1
@@ -66,8 +66,7 @@ def load_lead(path: Path, study_id: str = "", owner: object = None) -> Lead:
     if zlib.crc32(index) != checksum:
         raise ValueError("bad checksum")
     facts = json.loads(index)
-    if facts["version"] > VERSION:
-        raise HolterError(f"{path}: it has version {facts['version']}, which needs a newer MicroHolter")
+    refuse_if_newer(path, facts["version"], VERSION)
     if facts["study"] != study_id:
         raise ValueError("from another study")
     undecodable: set[int] = set()

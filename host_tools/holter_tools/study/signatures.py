@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
 
-from holter_tools.errors import HolterError
+from holter_tools.study.versions import refuse_if_newer
 
 FOLDER = "signed"
 FILE_NAME = "signature.json"
@@ -34,8 +34,7 @@ def load_signatures(folder: Path, study_id: str) -> tuple[tuple[Signature, ...],
     for path in sorted(folder.glob(f"{FOLDER}/[!.]*/{FILE_NAME}")):
         try:
             stored = json.loads(path.read_bytes())
-            if stored["version"] > VERSION:
-                raise HolterError(f"{path}: it has version {stored['version']}, which needs a newer MicroHolter")
+            refuse_if_newer(path, stored["version"], VERSION)
             if stored["study"] == study_id:
                 time = datetime.strptime(stored["time"], "%Y-%m-%dT%H:%M:%S%z")
                 found.append(Signature(str(stored["reviewer"]), time, str(stored["state"]), path.parent.name))

@@ -7,6 +7,7 @@ from pathlib import Path
 from holter.patient import diary
 from holter_tools.errors import HolterError
 from holter_tools.files import write_whole
+from holter_tools.study.versions import refuse_if_newer
 
 FILE_NAME = "wearer.json"
 VERSION = 1
@@ -30,8 +31,7 @@ class Wearer:
             return cls()
         try:
             stored = json.loads(path.read_bytes())
-            if stored["version"] > VERSION:
-                raise HolterError(f"{path}: it has version {stored['version']}, which needs a newer MicroHolter")
+            refuse_if_newer(path, stored["version"], VERSION)
             if stored["study"] != study_id:
                 raise ValueError("it belongs to another study")
             symptoms = {int(time): _printable(words) for time, words in stored["symptoms"].items()}

@@ -78,3 +78,12 @@ def test_it_takes_a_name_and_a_whole_download(tmp_path):
     with pytest.raises(HolterError, match="not complete"):
         sign(opened, "a4")
     assert not (opened.folder / "signed").exists()
+
+
+@pytest.mark.parametrize("name", ["review.json", "wearer.json", "signed/one/signature.json"])
+def test_a_file_of_a_newer_release_is_refused_by_name_and_not_called_damaged(tmp_path, name):
+    folder = eventful.copy(tmp_path)
+    (folder / "signed/one").mkdir(parents=True)
+    (folder / name).write_text('{"version": 9}')
+    with pytest.raises(HolterError, match=f"{name}: it has version 9, which needs a newer MicroHolter$"):
+        Review(folder)
