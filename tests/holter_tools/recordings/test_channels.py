@@ -88,3 +88,10 @@ def test_an_ishne_length_may_count_all_the_leads_and_a_truncated_file_is_read_wi
     path.write_bytes(data[:-600])
     recording = open_recording(path)
     assert (recording.length, "holds 4,900 of its 5,000 samples" in recording.warnings[0]) == (4900, True)
+
+
+@pytest.mark.parametrize("title", ["Sample rate: 250 Hz", "Sample rate: 250 Hz,", "Sample rate,250"])
+def test_a_title_above_two_leads_is_no_part_of_the_first_ones_name(tmp_path, microvolts, title):
+    (tmp_path / "two.csv").write_text("\n".join([title, "MLII,V5", *(f"{uv},{-uv}" for uv in microvolts)]))
+    recording = open_recording(tmp_path / "two.csv")
+    assert (recording.source, recording.channels, recording.rate) == ("channel 0 (MLII)", ["MLII", "V5"], 250)

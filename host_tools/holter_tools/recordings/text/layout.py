@@ -194,7 +194,8 @@ def _names(preamble: Sequence[str], dialect: Dialect, width: int, labels: list[s
         row = dialect.split(re.sub(r"\s+(?=[(\[])", "_", line.lstrip("#% ")))
         is_nearest = not any(names)
         widest = len(row) if is_nearest and width > 1 and dialect.delimiter != " " else width + 1  # some may be unused
-        is_a_note = _LIST_OF_NAMES.match(line) or (not is_nearest and width > 1 and any(map(str.isdigit, row[1:])))
+        is_a_title = not "".join(row[1:]).strip() or any(map(str.isdigit, row[1:]))
+        is_a_note = _LIST_OF_NAMES.match(line) or (not is_nearest and width > 1 and is_a_title)
         if not width - 1 <= len(row) <= widest or is_a_note:
             break
         for position, cell in enumerate(row[:width]):
