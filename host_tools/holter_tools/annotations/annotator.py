@@ -32,8 +32,8 @@ def marks_of(study: Counted) -> Iterator[Mark]:
 
 
 def credit(study: Counted) -> str:
-    signing = "; signed" if study.signature else "; changed since it was signed" * bool(study.signatures)
-    return f"Labels by MicroHolter: {study.provenance}" + "; review" * bool(study.review.edits) + signing
+    parts = study.provenance, "review" * bool(study.review.edits), study.status
+    return "Labels by MicroHolter: " + "; ".join(filter(None, parts))
 
 
 def write_source_annotations(study: Counted, folder: Path) -> None:

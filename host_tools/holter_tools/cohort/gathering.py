@@ -11,10 +11,11 @@ from typing import NamedTuple
 from holter.storage import header, records
 from holter_tools.errors import HolterError
 from holter_tools.recordings.wfdb_header import Header
-from holter_tools.study import history, wearer
+from holter_tools.study import history, signatures, wearer
+from holter_tools.study.model import PARTIAL_NAME
 
 MARKER = "cohort.json"  # in a study that a cohort made
-USERS_FILES = history.FILE_NAME, wearer.FILE_NAME  # of a study
+USERS_FILES = history.FILE_NAME, wearer.FILE_NAME, signatures.FOLDER, PARTIAL_NAME  # of a study, beside its records
 _CLUTTER = re.compile(
     r"\.|~\$|__MACOSX$|(thumbs\.db|desktop\.ini|records|annotators|changes)$|readme|licen[cs]e|sha\d*sums|md5sums", re.I
 )

@@ -5,6 +5,7 @@ from typing import Any
 from holter_tools.kinds import KINDS
 from holter_tools.measures.series import STANDARD_S
 from holter_tools.measures.variability import measure
+from holter_tools.report.tables import STATUS
 from holter_tools.report.words import Times, percent
 from holter_tools.study import Counted
 from holter_tools.study.variability import DAY_AND_NIGHT, daily, measured, windows
@@ -31,7 +32,7 @@ def tabulate(study: Counted, summary: dict[str, Any], strict: bool) -> tuple[Row
     for period, hours in DAY_AND_NIGHT.items():
         values = measure(series, stretch) if (stretch := daily(study.clock, *hours)) else {}
         row |= {f"{period}_{name}": values.get(name) for name in _BY_DAY_AND_NIGHT}
-    row |= {"review": summary["review"]["status"], "verdict": summary["paragraph"]}
+    row |= {"review": summary["review"]["status"], "verdict": summary["paragraph"], STATUS: summary[STATUS]}
     times = Times(study.clock)
     return row, [
         {"start": times.iso(round(window[0][0] * study.rate))} | measured(series, window)
@@ -50,6 +51,7 @@ def _doubts(study: Counted, summary: dict[str, Any], usable_percent: float) -> l
     if kinds := dict.fromkeys(kind.words for kind in unchecked if kind.is_arrhythmia or kind.name == "pacing"):
         doubts.append("not reviewed: " + ", ".join(kinds))
     doubts += ["part of the study is damaged"] * bool(study.damage or study.damaged_files)
+    doubts += ["its download is not complete"] * study.is_partial
     return [*doubts, *study.source_warnings, *failures(study)]
 
 

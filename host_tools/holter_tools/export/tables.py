@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from holter_tools.export.stretches import standing_episodes, stretch
 from holter_tools.report import summary
 from holter_tools.report.content import Content
 from holter_tools.report.first_page import FirstPage
-from holter_tools.report.tables import as_csv, text_cell
+from holter_tools.report.tables import STATUS, as_csv, text_cell, with_status
 from holter_tools.study import Counted, Episode, Study
 from holter_tools.study.beats import CODES
 from holter_tools.study.model import kind_name
@@ -33,10 +34,12 @@ def write_csv(study: Counted, folder: Path) -> Iterator[int]:
         folder / "beats.csv",
         (*_MOMENT, "label", "family", "rr_ms", "provisional", "code", "analysis"),
         _beat_rows(study),
+        study.status,
     )
     events = [_event(study, event) for event in _events(study)]
-    _write(folder / "events.csv", (*_MOMENT, "kind", "start_s", "end_s", "value", "beats"), map(dict.values, events))
-    _write(folder / "diary.csv", (*_MOMENT, "kind", "cause", "outcome", "topic", "answer"), _diary_rows(study))
+    of_events, of_entries = ("start_s", "end_s", "value", "beats"), ("cause", "outcome", "topic", "answer")
+    _write(folder / "events.csv", (*_MOMENT, "kind", *of_events), map(dict.values, events), study.status)
+    _write(folder / "diary.csv", (*_MOMENT, "kind", *of_entries), _diary_rows(study), study.status)
     for start, stop in merged([(episode.start, episode.stop) for episode in standing_episodes(study)]):
         columns = (signal.millivolts(start, stop).tolist() for signal in study.signals)
         rows = (
@@ -59,6 +62,7 @@ def write_json(study: Counted, folder: Path) -> Iterator[int]:
     document = {
         "version": JSON_VERSION,
         **{name: getattr(study, name) for name in facts},
+        STATUS: study.status or None,
         "analyses": [source._asdict() for source in study.sources],
         "other_leads": [lead.name for lead in study.leads],
         "sessions": [{**_moment(study, part.start), "stop": part.stop} for part in study.clock.sessions],
@@ -89,11 +93,9 @@ def of_report(study: Counted, format_name: str) -> dict[str, str]:
     return as_csv(page.content) if format_name == "csv" else {"summary.json": summary.as_json(summary.facts(page))}
 
 
-def _write(path: Path, columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+def _write(path: Path, columns: Sequence[str], rows: Iterable[Iterable[Any]], status: str = "") -> None:
     with path.open("w", newline="", encoding="utf-8-sig") as file:  # without the mark, Excel misreads UTF-8
-        writer = csv.writer(file)
-        writer.writerow(columns)
-        writer.writerows(rows)
+        csv.writer(file).writerows(with_status(chain([columns], rows), status))
 
 
 def _moment(study: Study, time: int) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from holter_tools.report.findings import Example, paced_percent
 from holter_tools.report.first_page import FirstPage
 from holter_tools.report.paragraph import predominant
 from holter_tools.report.strips import SPARE_KINDS
+from holter_tools.report.tables import STATUS
 from holter_tools.report.words import counted, duration
 from holter_tools.study import wearer
 from holter_tools.study.model import kind_name
@@ -71,6 +72,7 @@ def facts(first_page: FirstPage) -> dict[str, Any]:
         "start": times.iso(0),
         "end": times.iso(study.length),
         "ended": study.ended,
+        STATUS: study.status or None,
         "power_cuts": len(study.clock.power_cuts),
         "approximate_times": study.clock.bounds(),
         "recorded_s": recorded_s,

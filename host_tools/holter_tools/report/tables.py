@@ -13,6 +13,8 @@ from holter_tools.report.words import event_detail
 
 Row = list[Any]
 
+STATUS = "study_status"
+
 # The fields of one byte in which UNKNOWN can stand.
 _MAY_BE_UNKNOWN = {
     *("min_bpm", "mean_bpm", "max_bpm", "min_pvc_rate", "mean_pvc_rate", "max_pvc_rate"),
@@ -41,7 +43,13 @@ def text_cell(text: str) -> str:
 
 def as_csv(content: Content) -> dict[str, str]:
     makers = {"hourly.csv": hourly, "histograms.csv": _histograms, "episodes.csv": _episodes}
-    return {name: csv_text(make(content)) for name, make in makers.items()}
+    return {name: csv_text(with_status(make(content), content.study.status)) for name, make in makers.items()}
+
+
+def with_status(rows: Iterable[Iterable[Any]], status: str) -> Iterator[Row]:
+    """A table gains a last column only if there is a status to give. Its first row is its heading."""
+    for number, row in enumerate(rows):
+        yield [*row, status if number else STATUS] if status else [*row]
 
 
 def csv_text(rows: Iterable[Row]) -> str:

@@ -115,6 +115,12 @@ class Resolved(Study):
         return next((each for each in reversed(self.signatures) if each.state == self.digest), None)
 
     @property
+    def status(self) -> str:
+        """For the outputs that have no room for notices. It is empty for a whole study that was never signed."""
+        signing = "signed" if self.signature else "changed since it was signed" * bool(self.signatures)
+        return "; ".join(filter(None, (signing, "download not complete" * self.is_partial)))
+
+    @property
     def signing(self) -> str:
         """Whether it is signed, in words."""
         if self.signature:

@@ -80,6 +80,7 @@ def summarise(revision: int, study: Counted) -> dict[str, Any]:
         ("Analysable", "", words.duration(totals.sum("analysable_s"))),
     ]
     figures = [(name, group, value) for name, group, value in figures if study.has_waveform or not group]
+    figures += [("Download", "V", "not complete")] * study.is_partial
     return {
         "revision": revision,
         "totals": [{"name": name, "group": group, "value": value} for name, group, value in figures],

@@ -1,3 +1,4 @@
+import csv
 import json
 import shutil
 from pathlib import Path
@@ -8,6 +9,7 @@ from pypdf import PdfReader
 
 from holter_tools.cli import main
 from holter_tools.errors import HolterError
+from holter_tools.export import export_study
 from holter_tools.report import write_outputs
 from holter_tools.review import Review
 from holter_tools.review.signing import sign
@@ -25,6 +27,29 @@ def contents(folder):
 def outputs(folder):
     pdf = " ".join(PdfReader(folder / "report.pdf").pages[0].extract_text().split())
     return pdf, (folder / "report.html").read_text(encoding="utf-8"), (folder / "summary.json").read_text()
+
+
+def statuses(folder):
+    """Of every row of every table. None stands for a table without that column."""
+    write_outputs(folder, html=False)
+    exported = export_study(folder, folder / "export", ["csv"])["csv"]
+    tables = [*folder.glob("*.csv"), *(path for path in exported if "_" not in path.name)]
+    assert len(tables) == 9
+    rows = (row for path in tables for row in csv.DictReader(path.read_text("utf-8-sig").splitlines()))
+    return {row.get("study_status") for row in rows}
+
+
+def test_the_tables_gain_a_column_only_once_there_is_a_status_to_give(tmp_path):
+    folder = eventful.copy(tmp_path)
+    opened = Review(folder)
+    opened.apply(["reviewer: Zoë"])
+    assert statuses(folder) == {None}
+    (folder / "signed/one").mkdir(parents=True)
+    shutil.copy(Path(__file__).with_name("signature-1.json"), folder / "signed/one/signature.json")
+    assert statuses(folder) == {"signed"}
+    opened.apply(["relabel F2 N"])
+    (folder / "download-incomplete").touch()
+    assert statuses(folder) == {"changed since it was signed; download not complete"}
 
 
 def test_signed_files_stay_as_they_are_and_every_later_output_says_that_the_study_has_changed(tmp_path):

@@ -33,6 +33,13 @@ def test_two_servers_and_the_command_line_lose_no_edit(ask, folder):
     assert len(stored_edits(folder)) == len(times)
 
 
+def test_the_totals_say_so_while_a_download_is_not_complete(ask, folder):
+    assert "not complete" not in str(ask("count")["totals"])
+    (folder / "download-incomplete").touch()
+    ask("revision")
+    assert ask("count")["totals"][-1]["value"] == "not complete"
+
+
 def test_a_tab_does_not_undo_an_edit_that_it_has_not_seen(ask, folder):
     mine = ask("edits", edits=["relabel F2 Q"])["study"]["undo"]
     theirs = ask("edits", edits=["confirm F1"])["study"]["undo"]
