@@ -1,5 +1,6 @@
 """Renders report.html: one file, which fetches nothing."""
 
+import math
 from collections.abc import Callable, Iterable
 from itertools import groupby
 from typing import Any, TypeVar
@@ -108,4 +109,4 @@ def _first(first_page: FirstPage) -> dict[str, Any]:
 
 def _rank(strip: Strip) -> float:
     """The wearer's own strips come between the arrhythmias and the lesser events."""
-    return words.RANKS.get(strip.episode.kind, len(words.ARRHYTHMIAS) - 0.5)
+    return math.inf if strip.withdrawn else words.RANKS.get(strip.episode.kind, len(words.ARRHYTHMIAS) - 0.5)

@@ -48,6 +48,11 @@ class Strip:
         start = self.event.start if self.event else episode.time
         return min(max(start, episode.start), episode.stop)
 
+    def withdraw(self) -> None:
+        """It no longer goes by the name and the colour of what it does not show."""
+        self.detail = f"the recorder took this for “{self.title}”, which is not counted"
+        self.title, self.group, self.withdrawn = "Withdrawn", "signal", True
+
     def excerpt(self, study: Study, time: int, row_s: int = paper.ROW_S, most_rows: int = 1) -> tuple[int, int]:
         """As much of its event as fits, from `time` if the signal there was kept."""
         if self.is_whole:
@@ -85,7 +90,8 @@ class Strips:
                 shown = events.during(episode.kind, episode.start, episode.stop) if episode.kind in KINDS else []
                 event = min(shown, key=lambda event: _distance(event, episode.time), default=None)
                 strip = self._add(episode, event)
-                strip.withdrawn = episode in study.withdrawn
+                if episode in study.withdrawn:
+                    strip.withdraw()
                 if event and not (event in self._found and event in self._by_event):
                     self._by_event[event] = strip
         for finding in [finding for finding in study.findings if finding.event][:MOST_STRIPS]:

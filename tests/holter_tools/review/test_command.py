@@ -38,7 +38,9 @@ def test_an_edit_rebuilds_the_report_and_leaves_the_records_alone(folder):
     summary = json.loads((folder / "summary.json").read_text())
     assert (summary["labels"]["V"], summary["runs"]) == (1, 0)
     assert summary["review"].items() >= {"edits": 1, "changed_beats": 17}.items()
-    assert "<span>withdrawn</span>" in (folder / "report.html").read_text(encoding="utf-8")
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert 'data-kind="Withdrawn"' in page and "took this for “Ventricular tachycardia" in page
+    assert 'data-kind="Ventricular tachycardia' not in page
     assert contents(folder / "records") == records
 
 
