@@ -18,9 +18,11 @@ LIMITS = (
 )
 _FEWEST_IN_STRIPS = 30  # beats, since strips are kept for being unusual
 _LONG_PR_MS = 210  # the usual limit of 200, and the error of the measurement
+_MARKED_PR_MS = 300
 _WIDE_QRS_MS = 120
 _LONG_QTC_MS = 500
 _MOSTLY = 0.5
+_SPEAKS_FOR_S = 5  # a measured beat stands for the time since the last, with any ectopic ones between
 
 
 class Hourly(NamedTuple):
@@ -44,8 +46,9 @@ class Intervals:
 
     @property
     def has_p_waves(self) -> bool:
-        """Whether one leads most of the beats that were measured."""
-        return bool(self.medians["pr_ms"]) and intervals.known(self.table["pr_ms"]) > _MOSTLY * self.beats
+        """Whether they lead the beats for most of the time that was measured. Fast beats do not outvote slow ones."""
+        spans = np.diff(self.table["time"], prepend=self.table["time"][:1]).clip(max=_SPEAKS_FOR_S * self._study.rate)
+        return bool(self.medians["pr_ms"] and spans[np.isfinite(self.table["pr_ms"])].sum() > _MOSTLY * spans.sum())
 
     @property
     def words(self) -> str:
@@ -60,12 +63,14 @@ class Intervals:
             unknown
         )
 
-    @property
-    def remarks(self) -> list[str]:
+    def remarks(self, has_findings: bool) -> list[str]:
         pr_ms, qrs_ms, qtc_ms = (self.medians[key] or 0 for key in ("pr_ms", "qrs_ms", "qtc_ms"))
         said = []
         if pr_ms > _LONG_PR_MS and self.has_p_waves:
-            said.append(f"The PR interval is long ({pr_ms} ms), which is common at rest and in fit people.")
+            is_mild = pr_ms < _MARKED_PR_MS and qrs_ms < _WIDE_QRS_MS and not has_findings
+            said.append(
+                f"The PR interval is long ({pr_ms} ms){', which is common at rest and in fit people' * is_mild}."
+            )
         if qrs_ms >= _WIDE_QRS_MS:
             said.append(f"The QRS complex is wide ({qrs_ms} ms); a 12-lead ECG can tell why.")
         elif qtc_ms >= _LONG_QTC_MS:  # a wide complex lengthens it by itself

@@ -23,6 +23,7 @@ _WHY_ABSENT: tuple[tuple[str, Callable[[Row], object]], ...] = (
     ("Looked for and not found", lambda row: True),
 )
 _BEATS_FOR_A_BURDEN = 500  # among fewer, one early beat would be called frequent
+_BRISK_BPM = 100
 _RARE_PERCENT, _FREQUENT_PERCENT = 1, 5
 
 
@@ -51,7 +52,7 @@ def sentences(study: Counted, rows: list[Row], symptoms: list[Line], intervals: 
         if not found:  # an all-clear must not hide how little it covers
             opening[1:] = coverage, verdict
         said = [" ".join(filter(None, opening)), _foreign(study), _rate(study, rows)]
-        said += [_ectopy(study, bool(found)), _unclassified(study), *intervals.remarks]
+        said += [_ectopy(study, bool(found)), _unclassified(study), *intervals.remarks(bool(found))]
     return list(filter(None, [*said, _symptoms(symptoms), *_advice(found)]))
 
 
@@ -128,7 +129,21 @@ def _opening(study: Counted, intervals: Intervals) -> str:
     rhythm, bpm = predominant(study, intervals), study.totals.mean_bpm
     if rhythm:
         return f"Mostly {rhythm}" + f", at {bpm} bpm on average" * bool(bpm) + "."
-    return "The predominant rhythm is not known" + f"; the rate averaged {bpm} bpm" * bool(bpm) + "."
+    mean = f"; the rate averaged {bpm} bpm" * bool(bpm)
+    return f"The predominant rhythm is not known, as {_why_unnamed(study, intervals)}{mean}."
+
+
+def _why_unnamed(study: Counted, intervals: Intervals) -> str:
+    """So that a healthy runner does not take it for a finding."""
+    labels, beats = study.totals.labels, study.totals.beats
+    if 2 * labels["N"] <= beats:
+        return f"most beats were {'ectopic' if 2 * (labels['S'] + labels['V']) > beats else 'not of the normal kind'}"
+    if not intervals.is_sought:
+        return "P waves were not looked for"
+    if intervals.has_p_waves:
+        return "it was mostly very fast"
+    is_brisk = (study.totals.mean_bpm or 0) >= _BRISK_BPM and not study.findings
+    return "too few P waves were clear" + " (exercise often hides them)" * is_brisk
 
 
 def leaves_runs_out(study: Counted, rows: list[Row]) -> bool:

@@ -65,8 +65,9 @@ def test_a_healthy_wearer_is_told_so_and_shown_the_usual_rhythm(tmp_path):
     summary = summary_of(tmp_path, patient)
     assert (summary["pauses"], set(counts(summary).values())) == (1, {0, None})
     assert re.fullmatch(
-        r"The predominant rhythm is not known; the rate averaged 90 bpm. No fibrillation, abnormal run or pause was "
-        "found.*rare; most healthy people have some. See a doctor at once for fainting.*rules nothing out.",
+        r"The predominant rhythm is not known, as P waves were not looked for; the rate averaged 90 bpm. "
+        "No fibrillation, abnormal run or pause was found"
+        ".*rare; most healthy people have some. See a doctor at once for fainting.*rules nothing out.",
         summary["paragraph"],
     )
     assert FirstPage(Content(open_study(tmp_path))).exhibits()[0].title == "Sample of the rhythm"

@@ -105,10 +105,25 @@ def test_each_hour_has_a_marked_average_beat_in_the_page_and_the_pdf(study, tmp_
     ("spells", "pr_ms", "opening"),
     [
         ({}, 160, "Mostly sinus rhythm, at 60 bpm"),
-        ({}, np.nan, "The predominant rhythm is not known; the rate averaged 60 bpm"),
+        ({}, np.nan, "The predominant rhythm is not known, as too few P waves were clear"),
         ({"af": [(0, 150)]}, 160, "Mostly atrial fibrillation, at 60 bpm"),
         ({"pacing": [(0, 150)]}, 160, "Mostly paced, at 60 bpm"),
     ],
 )
 def test_the_page_opens_with_the_predominant_rhythm_and_the_rate(study, summary, spells, pr_ms, opening):
     assert summary(measurements=measured(study, pr_ms=pr_ms), **spells)["paragraph"].startswith(opening)
+
+
+def test_a_third_of_the_time_in_fast_af_leaves_the_rhythm_mostly_sinus(tmp_path):
+    study = load_study(record(tmp_path, Patient(rate=45).sinus(80).af(40, 130)))
+    result = read(study, measurements=measured(study), af=[(80, 120)])
+    assert 2 * len(study.beats.between(80 * RATE, study.length)) > len(study.beats)
+    assert write_study(result, tmp_path, html=False)["predominant_rhythm"] == "sinus rhythm"
+
+
+def test_a_long_pr_is_called_common_only_if_it_is_mild_and_all_else_is_well(study, summary):
+    def is_common(spells=(), **values):
+        return "common at rest" in summary(measurements=measured(study, **values), av_block_2=spells)["paragraph"]
+
+    assert is_common(pr_ms=240)
+    assert not (is_common(pr_ms=320) or is_common(pr_ms=240, qrs_ms=140) or is_common([(20, 30)], pr_ms=240))
