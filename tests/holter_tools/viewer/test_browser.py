@@ -363,7 +363,7 @@ def test_a_slip_of_the_finger_falls_on_nothing_and_a_large_edit_is_announced(pag
     page.click("#families > [data-family='1']")
     press(page, "x")
     asked(page, re.compile(r"This changes \d{3} beats"))
-    press(page, "Escape")
+    press(page, "Enter")  # as if it had been meant for the question before
     wait_for(page, "#subject", "All of family F1")
     assert [edit.split()[0] for edit in stored_edits(folder)] == ["reject", "noise"]
 
@@ -371,6 +371,26 @@ def test_a_slip_of_the_finger_falls_on_nothing_and_a_large_edit_is_announced(pag
     asked(page, "Accept 3 findings")
     edited(page, "Enter")
     assert (page.text_content("#queue-progress"), page.text_content("#saving")) == ("✓ All reviewed", "Saved")
+
+
+def test_the_open_finding_is_in_sight_again_when_its_tab_is(page):
+    press(page, "2")
+    opened = middle(page)
+    press(page, "1", "End")
+    assert middle(page) != opened
+    press(page, "2")
+    assert middle(page) == opened
+
+
+def test_of_two_like_edits_the_earlier_cannot_take_back_the_later(page, folder):
+    beat = mislabelled.beats()[5]
+    page.mouse.click(*point(page, beat))
+    for label in "vsv":
+        edited(page, label)
+    press(page, "d")
+    buttons = page.locator("#decision-list :text('Take back')").all()
+    assert [button.is_enabled() for button in buttons] == [True, True, False]
+    press(page, "Escape")
 
 
 def test_two_tabs_tell_each_other_and_users_text_stays_text(page, browser, address, folder):
@@ -431,9 +451,13 @@ def test_on_a_phone_every_tab_fits_and_a_finding_is_judged_by_touch(browser, add
     for tab in ("ecg", "beats", "charts", "report", "findings"):
         page.tap(f"#tab-{tab}")
         assert page.evaluate("[document.body.scrollWidth, document.body.scrollHeight]") == [390, 844]
-        assert page.locator("main").bounding_box()["height"] > (700 if tab == "report" else 200)
+        assert page.locator("main").bounding_box()["height"] > (700 if tab == "report" else 250)
         assert page.evaluate(OFF_THE_EDGE) == []
-    assert page.locator("#tool-move").bounding_box()["height"] >= 44
+    assert page.locator("footer > .toolbar").first.bounding_box()["height"] < 90
+    page.tap("#tall")
+    assert page.locator("#tool-move").bounding_box()["height"] >= 44 and page.evaluate(OFF_THE_EDGE) == []
+    assert page.locator("main").bounding_box()["height"] > 250
+    page.tap("#tall")
     page.tap("#queue > button:has-text('Pause')")
     assert shown(page)[0] < mislabelled.pause()[0] < mislabelled.pause()[1] < shown(page)[1]
     page.tap("#actions :text('Accept')")

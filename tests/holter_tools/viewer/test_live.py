@@ -21,7 +21,7 @@ READINGS = """(words) => {
 
 @pytest.mark.parametrize(("baud", "screen"), [(115200, DESKTOP), (9600, PHONE)], ids=["desktop", "slow line, phone"])
 def test_the_page_shows_trace_labels_rate_size_and_lead_state(browser, baud, screen):
-    bench = Bench(Patient().sinus(14, rate=60).lead_off(20).pieces, baud=baud)
+    bench = Bench(Patient().sinus(17, rate=60).lead_off(20).pieces, baud=baud)
     bench.run(5)
     feed, glimpses = LiveFeed(), bench.client.live()
 
@@ -32,7 +32,9 @@ def test_the_page_shows_trace_labels_rate_size_and_lead_state(browser, baud, scr
     watch(7)
     with serving("live.html", feed.api) as address:
         page = open_page(browser, address, **screen)
-        page.wait_for_selector("#live-strip[aria-label*='N N']")  # labels come late, and need a trace beneath them
+        page.wait_for_selector("#live-strip[aria-label*='N']")
+        watch(3)  # labels come late, and those from before the page was opened have no trace to stand on
+        page.wait_for_selector("#live-strip[aria-label*='N N N N']")
         page.wait_for_selector("#advice .bad:text('no word from the recorder')")
         assert not page.text_content("#bpm")[0].isdigit()
         page.click("#freeze")

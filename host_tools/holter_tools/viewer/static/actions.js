@@ -55,7 +55,7 @@ function subject() {
   if (selected) return [...(reviewed ? [...reviewed, ` at ${moment(finding.start)} · `] : []), selected];
   const words = tab === "beats" && tool === "move" ? "Click a family or a beat to correct it." : HINTS[tool];
   const hint = element("span", { className: "note" }, ` ${words}`);
-  return reviewed ? [...reviewed, ` ${finding.detail}`, tool !== "move" && hint] : [hint];
+  return reviewed ? [...reviewed, ` ${finding.detail}, at ${moment(finding.start)}`, tool !== "move" && hint] : [hint];
 }
 
 function drawBar(actions) {

@@ -25,7 +25,8 @@ function noiseMarks() {
   return state.study.decisions.flat().filter(isHere);
 }
 
-function row(step) {
+/** A withdrawal is of the last edit that reads so. `later` has those that were made after this step. */
+function row(step, later) {
   const ends = endsOf(step[0]);
   const show = () => {
     dialog.close();
@@ -34,7 +35,11 @@ function row(step) {
   };
   // The list moves up under the pointer, so a second click would take back another.
   const takeBack = ({ detail: clicks }) => clicks < 2 && !state.unsaved && editWith(() => withdrawing(step));
-  return element("li", {}, element("span", {}, stepInWords(step)), ends && button("Show", show), button("Take back", takeBack));
+  const disabled = step.some((edit) => later.has(edit));
+  for (const edit of step) later.add(edit);
+  const title = disabled ? "It was made again later. Take that back first." : "";
+  const buttons = [ends && button("Show", show), button("Take back", takeBack, { disabled, title })];
+  return element("li", {}, element("span", {}, stepInWords(step)), buttons);
 }
 
 function draw() {
@@ -42,7 +47,9 @@ function draw() {
   const { decisions } = state.study;
   const rest = decisions.length - MOST_LISTED;
   const note = decisions.length ? rest > 0 && `holter review --list has the ${rest} before these.` : "There are none.";
-  fill(byId("decision-list"), decisions.slice(-MOST_LISTED).reverse().map(row), note && element("li", { className: "note" }, note));
+  const later = new Set();
+  const rows = decisions.slice(-MOST_LISTED).reverse().map((step) => row(step, later));
+  fill(byId("decision-list"), rows, note && element("li", { className: "note" }, note));
 }
 
 function open() {

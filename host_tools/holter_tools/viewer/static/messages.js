@@ -47,9 +47,9 @@ export async function ask(question, field, verb) {
   return (await show([question, field], verb, field)) ? field.value : null;
 }
 
-/** Throws `Cancelled` unless the user agrees. */
-export async function makeSure(question, verb) {
-  if (!(await show([question], verb, byId("question-yes")))) throw new Cancelled();
+/** Throws `Cancelled` unless the user agrees. If they did not expect the question, a stray Enter is no agreement. */
+export async function makeSure(question, verb, { isExpected = true } = {}) {
+  if (!(await show([question], verb, byId(isExpected ? "question-yes" : "question-no")))) throw new Cancelled();
 }
 
 addEventListener("unhandledrejection", (event) => {

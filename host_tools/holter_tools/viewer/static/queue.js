@@ -3,7 +3,7 @@
 import { moment } from "./clock.js";
 import { button, byId, clamp, dot, element, fill, option } from "./dom.js";
 import { state, update, watch } from "./state.js";
-import { showStretch } from "./strip.js";
+import { showStretch, stripSpan } from "./strip.js";
 
 const ROWS_AROUND = 30; // of the current one; a long study can have thousands
 
@@ -94,6 +94,13 @@ function keepPlace() {
   if (finding) update({ finding: queue()[position()] ?? queue().find(overlaps) ?? null });
 }
 
+/** Another tab may have moved the strip, and no key should judge what is out of sight. */
+function begin() {
+  const { finding, time } = state;
+  if (!finding) openNextUndecided();
+  else if (Math.max(finding.start - time, time - finding.stop) > stripSpan() / 2) open(finding);
+}
+
 export function startQueue() {
   filter.onchange = () => {
     update({ finding: null });
@@ -106,7 +113,7 @@ export function startQueue() {
   });
   let hasBegun = false; // on this visit to the tab
   watch(["tab", "count"], () => {
-    if (state.tab === "findings" && !hasBegun && !state.finding && !state.selection) openNextUndecided();
+    if (state.tab === "findings" && !hasBegun && !state.selection) begin();
     hasBegun = state.tab === "findings" && Boolean(state.count);
   });
   watch(["tab", "count", "finding", "unsaved"], draw);

@@ -54,7 +54,7 @@ export async function editWith(getEdits, replacing = {}) {
     const body = { edits: getEdits(), replacing };
     let answer = await post("edits", { ...body, warn: true });
     if (answer.warning) {
-      await makeSure(`${stepInWords(body.edits)}\n\n${answer.warning}`, "Go ahead");
+      await makeSure(`${stepInWords(body.edits)}\n\n${answer.warning}`, "Go ahead", { isExpected: false });
       answer = await post("edits", body);
     }
     own.add(answer.study.undo.join("; "));
