@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from holter.board import Files
 from holter.patient.diary import INTERVIEW, PARTIAL, SYMPTOM, UNANSWERED, Entry
 from holter.storage import records
 from holter_tools.cli import main
@@ -69,7 +70,7 @@ def test_the_tables_add_up_to_the_summary(folder, summary):
 
 def test_variability_equals_a_plain_calculation_from_the_script(tmp_path):
     patient = Patient(hrv=0.08).sinus(50).beats("VNNS").sinus(20)
-    found = write_outputs(record(tmp_path, patient), html=False)["variability"]
+    found = write_outputs(record(tmp_path, patient, mount_card=lambda: Files(str(tmp_path))), html=False)["variability"]
     beats = patient.true_beats
     nn = {
         at: (beats[at].time_s - beats[at - 1].time_s) * 1000
@@ -78,9 +79,9 @@ def test_variability_equals_a_plain_calculation_from_the_script(tmp_path):
     }
     steps = np.array([nn[at] - nn[at - 1] for at in nn if at - 1 in nn])
     assert found["nn_intervals"] == len(nn)
-    assert found["sdnn_ms"] == pytest.approx(np.std(list(nn.values()), ddof=1), rel=0.005)
-    assert found["rmssd_ms"] == pytest.approx(np.sqrt(np.mean(steps**2)), rel=0.005)
-    assert np.mean(abs(steps) > 50.5) <= found["pnn50_percent"] / 100 <= np.mean(abs(steps) > 49.5)
+    assert found["sdnn_ms"] == pytest.approx(np.std(list(nn.values()), ddof=1), abs=0.06)
+    assert found["rmssd_ms"] == pytest.approx(np.sqrt(np.mean(steps**2)), abs=0.06)
+    assert found["pnn50_percent"] == pytest.approx(100 * np.mean(abs(steps) > 50), abs=0.06)
     assert found["sdann_ms"] is None
 
 

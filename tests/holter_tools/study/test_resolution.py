@@ -11,7 +11,7 @@ from holter.settings import Settings
 from holter_tools.analyze.run import analyze
 from holter_tools.recordings import Recording as Source
 from holter_tools.simulator.patient import Patient
-from holter_tools.study import Edit, count, load_study, resolve
+from holter_tools.study import Edit, Signal, count, load_study, resolve
 from tests.support.labelled import RATE, Recording, record, true_records
 
 
@@ -91,11 +91,11 @@ def test_variability_has_one_definition_and_passes_over_missed_and_false_beats(t
     results = []
     for name, found in (("true", true), ("spoilt", spoilt)):
         Recording(tmp_path / name).play(patient.samples(RATE), found).stop()
-        result = counted(load_study(tmp_path / name))
+        result = counted(replace(load_study(tmp_path / name), signal=Signal()))  # so both are from whole samples
         (hour,), whole = result.hours, result.variability
         assert hour.nn_intervals == whole["nn_intervals"]
-        for measure in ("rmssd_ms", "sdnn_ms", "pnn50_percent"):  # an hour's are from whole samples
-            assert getattr(hour, f"{measure}_x10") / 10 == pytest.approx(whole[measure], abs=0.3)
+        for measure in ("rmssd_ms", "sdnn_ms", "pnn50_percent"):
+            assert getattr(hour, f"{measure}_x10") / 10 == pytest.approx(whole[measure], abs=0.1)
         results.append(whole["rmssd_ms"])
     assert results[1] == pytest.approx(results[0], rel=0.1)
 
