@@ -1,4 +1,4 @@
-"""Opens reports in the system's Chromium."""
+"""Opens pages in the system's Chromium, or in the Firefox that HOLTER_FIREFOX names."""
 
 import os
 import shutil
@@ -7,6 +7,31 @@ from contextlib import contextmanager
 import pytest
 
 _PATIENCE_MS = 60_000
+_QUIET_DOWNLOADS = {"browser.download.alwaysOpenPanel": False, "pdfjs.disabled": True}  # or they take the keyboard
+
+
+FIREFOX = os.environ.get("HOLTER_FIREFOX", "")
+
+
+def needs_chromium(what):
+    return pytest.mark.skipif(bool(FIREFOX), reason=f"Playwright cannot {what} in a stock Firefox")
+
+
+@contextmanager
+def chosen_browser():
+    """Playwright drives a stock Firefox through WebDriver BiDi."""
+    if not FIREFOX:
+        with chromium() as browser:
+            yield browser
+        return
+    from playwright.sync_api import sync_playwright
+
+    path = shutil.which(FIREFOX)
+    assert path, f"HOLTER_FIREFOX names {FIREFOX}, which is no program"
+    with sync_playwright() as playwright:
+        yield playwright.firefox.launch(
+            executable_path=path, channel="moz-firefox", firefox_user_prefs=_QUIET_DOWNLOADS, timeout=_PATIENCE_MS
+        )
 
 
 @contextmanager
@@ -35,8 +60,9 @@ def open_report(browser, folder, anchor="", width=1280, height=720, **options):
     page.on("pageerror", lambda error: page.problems.append(error))
     page.on("console", lambda message: message.type != "error" or page.problems.append(message.text))
     page.on("request", lambda asked: asked.url.startswith((address, "data:")) or page.problems.append(asked.url))
-    page.metrics = page.context.new_cdp_session(page)
-    page.metrics.send("Performance.enable", {"timeDomain": "threadTicks"})
+    if browser.browser_type.name == "chromium":
+        page.metrics = page.context.new_cdp_session(page)
+        page.metrics.send("Performance.enable", {"timeDomain": "threadTicks"})
     page.goto(address + anchor)
     if options.get("java_script_enabled", True):
         while not page.problems and not page.locator("#overview-chart[data-view]").count():

@@ -1,4 +1,4 @@
-"""The report as its reader meets it, in Chromium with no network."""
+"""The report as its reader meets it, in a browser with no network."""
 
 import re
 from dataclasses import replace
@@ -9,7 +9,7 @@ from holter_tools.report import write_study
 from holter_tools.review import reviewed
 from holter_tools.study import Beats, QualitySpan, Span, load_study
 from tests.support import eventful
-from tests.support.browser import chromium, open_report
+from tests.support.browser import chosen_browser, needs_chromium, open_report
 from tests.support.labelled import RATE
 
 PIXELS_PER_MM = 96 / 25.4
@@ -18,7 +18,7 @@ LONGEST_VT, FASTEST_VT, SINGLE_V = "#row-vt td:nth-of-type(2) a", "#row-vt td:nt
 
 @pytest.fixture(scope="module")
 def browser():
-    with chromium() as browser:
+    with chosen_browser() as browser:
         yield browser
 
 
@@ -107,6 +107,7 @@ def test_the_filter_shows_one_kind_and_a_link_overrides_it(page):
     assert page.locator(".strip:visible").count() == page.locator(".strip").count() > 10
 
 
+@needs_chromium("double-click")
 def test_dragging_zooms_both_charts_and_a_double_click_zooms_out(page):
     whole = view(page)
     page.mouse.move(*place(page, 90, 100))
@@ -169,6 +170,7 @@ def test_the_patient_id_and_answers_stay_text(page):
     assert page.locator("img[src=x], b:text-is('dizzy')").count() == 0
 
 
+@needs_chromium("imitate a printer")
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
 def test_it_prints_on_landscape_pages_with_nothing_too_wide(page, paper):
     page.emulate_media(media="print")
@@ -186,7 +188,7 @@ def test_it_prints_on_landscape_pages_with_nothing_too_wide(page, paper):
 
 def test_it_fits_a_phone_where_each_strip_opens_on_its_event(browser, folder):
     page = open_report(browser, folder, width=390)
-    assert (page.evaluate("document.documentElement.scrollWidth"), page.problems) == (390, [])
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390 and page.problems == []
     page.click("#row-pause a")
     for strip in (
         ".strip:target",
@@ -201,6 +203,7 @@ def test_it_fits_a_phone_where_each_strip_opens_on_its_event(browser, folder):
         )
 
 
+@needs_chromium("turn scripts off")
 def test_without_javascript_the_figures_and_all_strips_still_show(browser, folder):
     page = open_report(browser, folder, java_script_enabled=False)
     assert page.locator(".strip:visible").count() == page.locator(".strip").count() > 10

@@ -4,13 +4,13 @@ from holter_tools.viewer.api import study_api
 from holter_tools.viewer.desk import Desk
 from holter_tools.viewer.server import serving
 from tests.support import mislabelled
-from tests.support.browser import chromium
+from tests.support.browser import chosen_browser
 from tests.support.viewer import Requests, open_page, settle
 
 
 @pytest.fixture(scope="module")
 def browser():
-    with chromium() as browser:
+    with chosen_browser() as browser:
         yield browser
 
 

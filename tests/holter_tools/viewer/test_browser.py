@@ -1,6 +1,8 @@
-"""The page in Chromium, worked with the mouse and the keys."""
+"""The page in a browser, worked with the mouse and the keys."""
 
 import re
+from io import BytesIO
+from urllib.request import urlopen
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from holter_tools.viewer.api import study_api
 from holter_tools.viewer.desk import Desk
 from holter_tools.viewer.server import serving
 from tests.support import eventful, mislabelled
+from tests.support.browser import needs_chromium
 from tests.support.labelled import RATE, Recording, true_records
 from tests.support.viewer import PHONE, drag, go_to, middle, open_page, point, settle, shown, stored_edits
 
@@ -103,7 +106,8 @@ def test_a_false_run_is_rejected_a_pause_measured_and_the_signed_pdf_shows_it_al
     page.reload()
     with page.expect_download() as download:
         page.click("#signatures a:text('report.pdf')")
-    text = " ".join(" ".join(sheet.extract_text() for sheet in PdfReader(download.value.path()).pages).split())
+    with urlopen(download.value.url) as file:
+        text = " ".join(" ".join(sheet.extract_text() for sheet in PdfReader(BytesIO(file.read())).pages).split())
     for words in ("Sinus arrest <b>asleep</b>", f"{ms:.0f} ms", "The other was normal beats.", "Zoë <i>Tester</i>"):
         assert words in text
     assert "1 of 4 findings" in text
@@ -365,6 +369,7 @@ def test_a_slip_of_the_finger_falls_on_nothing_and_a_large_edit_is_announced(pag
     asked(page, re.compile(r"This changes \d{3} beats"))
     press(page, "Enter")  # as if it had been meant for the question before
     wait_for(page, "#subject", "All of family F1")
+    page.problems[:] = filter(str, page.problems)  # Firefox tells of the cancelling, as an error with no words
     assert [edit.split()[0] for edit in stored_edits(folder)] == ["reject", "noise"]
 
     press(page, "2", "Shift+Y")
@@ -414,7 +419,7 @@ def test_two_tabs_tell_each_other_and_users_text_stays_text(page, browser, addre
     page.fill("#conclusion", "Mine.")
     other.fill("#conclusion", "Yours.")
     edited(other, "Tab")
-    press(page, "Tab")
+    page.dispatch_event("#conclusion", "blur")  # Firefox sends none in a window that is not in front
     wait_for(page, "#message", "the conclusion has been changed elsewhere")
     assert (page.input_value("#conclusion"), stored_edits(folder)) == ("Yours.\n\nMine.", ["conclusion: Yours."])
     page.fill("#conclusion", "Yours.")
@@ -445,6 +450,7 @@ def test_a_study_without_a_card_or_a_clock_shows_what_it_has(window, tmp_path, s
         window.goto("about:blank")
 
 
+@needs_chromium("imitate a phone")
 def test_on_a_phone_every_tab_fits_and_a_finding_is_judged_by_touch(browser, address, folder):
     page = open_page(browser, address, **PHONE)
     settle(page)
