@@ -53,6 +53,11 @@ def around(signal: Floats, times: Floats, offsets: np.ndarray) -> Floats:
     return b + 0.5 * part * (c - a + part * (2 * a - 5 * b + 4 * c - d + part * (3 * (b - c) + d - a)))
 
 
+def heights(signal: Floats, times: Floats) -> Floats:
+    """Of the wave at each time, from peak to peak."""
+    return np.ptp(around(signal, times, np.arange(-10, 11)), axis=1)
+
+
 def centred(leads: Floats, times: Floats) -> Floats:
     """Moves each time to the middle of its complex's slopes, to a fraction of a sample. It takes any leads."""
     leads = np.atleast_2d(leads)

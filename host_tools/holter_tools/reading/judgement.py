@@ -12,8 +12,10 @@ from holter_tools.reading.first import FirstReading
 from holter_tools.reading.intervals import measured
 from holter_tools.reading.model import Model
 from holter_tools.reading.outputs import Rhythm
+from holter_tools.reading.standstill import without_p_waves
 from holter_tools.reading.survey import Survey, surveyed
 from holter_tools.reading.tracks import COLUMNS_PER_S, Flags, Spells, columns_of, flags_of, spells_of, widened
+from holter_tools.reading.vf import ventricular_fibrillation
 from holter_tools.reading.weighing import Weighed, weighed
 from holter_tools.recordings.streams import moving_mean
 from holter_tools.study.signal import runs_of
@@ -101,13 +103,13 @@ def _scene(model: Model, signal: Floats, levels: Floats, first: FirstReading, ma
     unfamiliar = foreign.looks_foreign(signal, survey, ~is_lost)
     no_ecg = ~is_lost & (may_be_foreign and foreign.is_no_ecg(unfamiliar, ~is_lost, first))
     foreign.leave_to_the_board(survey, unfamiliar & ~no_ecg, first)
-    vf = fibrillation.ventricular(survey, first, ~is_lost & ~no_ecg)
+    vf = ventricular_fibrillation(signal, survey, first, ~is_lost & ~no_ecg)
     states = quality.quality_of(survey, first, is_lost)
     states[vf], states[no_ecg] = GOOD, NOISE
 
     beats, doubts = weighed(model, signal, survey, first)
     beats = beats.only(((states <= NOISE) & ~vf & ~no_ecg)[columns_of(beats.times, len(states))])
-    p_waves = block.p_waves_in(survey)
+    beats, p_waves = without_p_waves(signal, beats, block.p_waves_in(survey))
     silences = [
         (start, stop, "P waves go on" if block.go_on_through(p_waves, start, stop) else "")
         for start, stop in quality.silences_in(states, signal, levels, survey, first, beats, doubts, p_waves.times, vf)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from holter_tools.reading.conditioning import RATE, Floats, around, scale_of
+from holter_tools.reading.conditioning import RATE, Floats, heights, scale_of
 from holter_tools.reading.model import Model
 from holter_tools.reading.outputs import COARSEST_STEP, WINDOW
 from holter_tools.reading.tracks import chance, shares
@@ -56,7 +56,7 @@ def surveyed(model: Model, signal: Floats, normal_beats: Floats) -> Survey:
 
 def _usual_sizes(signal: Floats, starts: np.ndarray, normal_beats: Floats) -> Floats:
     """Around each window. It goes by the larger beats, since in a standstill most may be P waves."""
-    heights = np.ptp(around(signal, normal_beats, np.arange(-10, 11)), axis=1)
+    sizes = heights(signal, normal_beats)
     reaches = np.searchsorted(normal_beats, starts[:, None] + (WINDOW // 2 + np.array([-1, 1]) * _USUAL_REACH))
-    nearby = (np.sort(heights[first:stop]) for first, stop in reaches.tolist())
+    nearby = (np.sort(sizes[first:stop]) for first, stop in reaches.tolist())
     return np.maximum([near[len(near) * 19 // 20] if len(near) else 0 for near in nearby], _LEAST_USUAL_MV)

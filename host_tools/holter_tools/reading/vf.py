@@ -1,0 +1,56 @@
+"""Spells of ventricular fibrillation: a fast wave that replaces the beats."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from holter.beats.records import GOOD, NOISE
+from holter_tools.reading.conditioning import RATE, Floats, heights
+from holter_tools.reading.first import FirstReading
+from holter_tools.reading.outputs import BEAT_STEP, RHYTHM_STEP, Kind, Rhythm
+from holter_tools.reading.survey import Survey
+from holter_tools.reading.tracks import COLUMNS_PER_S, Flags, likeliest, odds, widened
+from holter_tools.study.signal import runs_of
+
+# Weights are in log-odds, and the cost in log-odds times columns.
+_BOARD, _LEANING, _COST = 2.5, -1.5, 40.0
+_SHORTEST_S = 4
+_WINDOW_S, _BAND_HZ, _ALL_HZ, _IN_BAND = 3, (2.6, 10), (0.6, 25), 0.45
+_FAINT_MV, _FAINT_SHARE = 0.035, 0.05  # rms, and against the complexes. A wave under both is asystole's ripple.
+
+
+def ventricular_fibrillation(signal: Floats, survey: Survey, first: FirstReading, is_present: Flags) -> Flags:
+    """Rails and loose electrodes give waves like it, so beside them it takes the board's word too."""
+    by_signal = odds(survey.rhythms[Rhythm.VF])
+    if not (first.vf | (by_signal > -_LEANING)).any():
+        return np.zeros(len(is_present), bool)
+    is_connected = is_present & np.isin(first.quality, (GOOD, NOISE))
+    is_suspect = widened(~is_connected, 8 * COLUMNS_PER_S) & ~first.vf
+    power, share = _in_band(signal, len(is_present))
+    is_wave = share > _IN_BAND
+
+    # The network has seen few patients with VF. So where the board has found a true wave, that stands,
+    # unless conducted beats go on beneath it.
+    is_conducted = survey.kinds[Kind.NORMAL] + survey.kinds[Kind.SUPRAVENTRICULAR] > 0.7
+    beats = np.add.reduceat(is_conducted, np.arange(len(is_present)) * (RHYTHM_STEP // BEAT_STEP))
+    by_signal = np.where(first.vf & is_wave & ~widened(beats > 0, COLUMNS_PER_S), np.maximum(by_signal, 0), by_signal)
+    by_board = _BOARD * (1.0 * (first.vf & is_wave) - is_suspect)
+    evidence = np.clip(by_signal + by_board + _LEANING, -3, 3)
+
+    sizes = heights(signal, first.normal_beats)
+    is_faint = np.sqrt(power) < min(_FAINT_MV, _FAINT_SHARE * np.median(sizes) if len(sizes) else np.inf)
+    spells = likeliest(np.where(is_connected & ~is_faint, evidence, np.minimum(evidence, 0) * is_faint - 1), _COST)
+    spells &= is_connected
+    for start, stop in runs_of(spells):
+        spells[start:stop] = stop - start >= _SHORTEST_S * COLUMNS_PER_S
+    return spells
+
+
+def _in_band(signal: Floats, columns: int) -> tuple[Floats, Floats]:
+    """Around each column, the power at the frequencies of fibrillation, and its share of the whole."""
+    length = _WINDOW_S * RATE
+    taper, hertz = np.hanning(length).astype(np.float32), np.fft.rfftfreq(length, 1 / RATE)
+    windows = sliding_window_view(np.pad(signal, (length // 2, length)), length)[RATE // 2 :: RATE]
+    spectra = np.abs(np.fft.rfft(windows * taper)) ** 2 * (2 / length / (taper @ taper))
+    band, whole = (spectra[:, (hertz >= low) & (hertz <= high)].sum(axis=1) for low, high in (_BAND_HZ, _ALL_HZ))
+    seconds = np.arange(columns) // COLUMNS_PER_S
+    return band[seconds], (band / (whole + 1e-12))[seconds]
