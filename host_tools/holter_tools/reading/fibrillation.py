@@ -12,6 +12,7 @@ from holter_tools.study.signal import runs_of
 
 # Weights are in log-odds, and costs in log-odds times columns.
 _AF_SIGNAL_SHARE, _BOARD_AF, _AF_LEANING, _AF_COST = 0.7, 0.6, -1.0, 130.0
+_SURE_AF, _KNOWN_AF_S, _KNOWN_AF = 3.0, 60, 1.5
 _SHORTEST_AF_S, _FEWEST_AF_BEATS = 7, 6
 _FLUTTER_LEANING, _FLUTTER_COST, _MAY_BE_FLUTTER = -0.8, 60.0, 0.3
 
@@ -23,8 +24,12 @@ def atrial(survey: Survey, first: FirstReading, beats: Weighed, is_readable: Fla
     moments = (np.arange(len(is_readable)) + 0.5) * RHYTHM_STEP
     by_beats, is_paced = (np.interp(moments, beats.times, row) for row in (beats.af, beats.kinds[:, Kind.PACED]))
     evidence = _AF_SIGNAL_SHARE * odds(survey.rhythms[Rhythm.AF]) + (1 - _AF_SIGNAL_SHARE) * by_beats
-    evidence = np.clip(evidence + _BOARD_AF * first.af + _AF_LEANING, -4, 4)
-    evidence = np.where(is_paced > 0.5, np.minimum(evidence, 0) / 4 - 0.1, evidence)  # the intervals are a machine's
+    evidence += _BOARD_AF * first.af + _AF_LEANING
+    is_open = is_readable & (is_paced <= 0.5)  # paced intervals are a machine's
+    if np.count_nonzero(is_open & (evidence > _SURE_AF)) > _KNOWN_AF_S * COLUMNS_PER_S:
+        evidence += _KNOWN_AF  # in a wearer who plainly has it, a doubtful stretch is likelier to be more of it
+    evidence = np.clip(evidence, -4, 4)
+    evidence = np.where(is_paced > 0.5, np.minimum(evidence, 0) / 4 - 0.1, evidence)
     spells = likeliest(np.where(is_readable, evidence, -0.05), _AF_COST)
     for start, stop in runs_of(spells):
         seen = np.flatnonzero(is_readable[start:stop]) + start

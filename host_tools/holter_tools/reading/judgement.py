@@ -23,6 +23,7 @@ from holter_tools.study.signal import runs_of
 KINDS = ("af", "flutter", "vf", "asystole", "av_block_2", "av_block_3", "pacing", NOT_ECG)  # that it looks for
 _CLEAN = 0.2  # the probability of noise, under which a beat is measured
 _EDGE = RATE // 2  # a beat nearer to an end of the signal may have lost a wave
+_FUSION_S = 30  # and one so near to pacing may be partly paced, though it looks conducted
 
 
 class Judgement(NamedTuple):
@@ -73,7 +74,8 @@ def judged(model: Model, signal: Floats, levels: Floats, first: FirstReading, ma
     codes[~scene.at_beats(scene.is_readable) & (codes != NORMAL)] = UNKNOWN
     pacing = labels.pacing(beats.times, codes)
 
-    is_open = scene.is_readable & ~af & ~flags_of(pacing, columns)
+    is_paced = flags_of(pacing, columns)
+    is_open = scene.is_readable & ~af & ~is_paced
     complete = block.complete(signal, survey, beats, scene.p_waves, is_open)
     in_complete = flags_of(complete, columns)
     is_open &= ~in_complete & ~first.may_hide_a_beat
@@ -87,9 +89,8 @@ def judged(model: Model, signal: Floats, levels: Floats, first: FirstReading, ma
 
     is_conducted = (codes == NORMAL) & ~is_escape
     is_measured = is_conducted & np.roll(is_conducted, 1) & np.isfinite(rr) & (scene.noise(1) < _CLEAN)
-    is_measured &= ~scene.at_beats(widened(~scene.is_readable, COLUMNS_PER_S // 2)) & (
-        beats.times < len(signal) - _EDGE
-    )
+    is_barred = widened(~scene.is_readable, COLUMNS_PER_S // 2) | widened(is_paced, _FUSION_S * COLUMNS_PER_S)
+    is_measured &= ~scene.at_beats(is_barred) & (beats.times < len(signal) - _EDGE)
     intervals = measured(survey.waves, beats.times[is_measured], rr[is_measured], ~scene.at_beats(af)[is_measured])
 
     spells = scene.spells | fibrillation.named(af, survey)

@@ -18,7 +18,7 @@ _SURE = 3.0  # log-odds
 
 
 def without_p_waves(signal: Floats, beats: Weighed, p_waves: PWaves) -> tuple[Weighed, PWaves]:
-    """Moves the humps beside a silence that only carry on its P waves. It can lengthen a silence, and never makes one."""
+    """Moves the humps that only carry on the P waves of a silence. So it lengthens silences, and never makes one."""
     is_p_wave = np.zeros(len(beats.times), bool)
     for row in np.flatnonzero(np.diff(beats.times) > _SHORTEST).tolist():
         alone = p_waves.between(*(beats.times[row : row + 2] + np.array([1, -1]) * _SAME_WAVE)).unconducted
@@ -26,7 +26,9 @@ def without_p_waves(signal: Floats, beats: Weighed, p_waves: PWaves) -> tuple[We
             earlier, later = np.arange(row, -1, -1), np.arange(row + 1, len(beats.times))
             for behind, ahead in ((earlier, later), (later, earlier)):
                 complexes = beats.times[behind[~is_p_wave[behind]][:_COMPLEXES]]
-                count = sum(takewhile(bool, _are_p_waves(signal, beats.times[ahead], centred(signal, alone), complexes)))
+                count = sum(
+                    takewhile(bool, _are_p_waves(signal, beats.times[ahead], centred(signal, alone), complexes))
+                )
                 is_p_wave[ahead[:count]] = True
     if not is_p_wave.any():
         return beats, p_waves

@@ -63,7 +63,7 @@ def _humps(signal: Floats, survey: Survey, first: FirstReading) -> Weighed:
     """Everything that the signal network or the board has taken for a beat."""
     presence = 1 - survey.kinds[Kind.NONE]
     own = (peaks(presence, _FAINTEST, 4)[0] + 0.5) * BEAT_STEP - 0.5
-    rows = nearest(first.times, own, _SAME_BEAT)  # type: ignore[arg-type]
+    rows = nearest(first.times, own, _SAME_BEAT)
     missed = np.setdiff1d(np.arange(len(first.times)), rows)
     times, rows = np.concatenate([own, first.times[missed]]), np.concatenate([rows, missed])
 

@@ -103,7 +103,7 @@ def folded(study: Study, earlier: Layer, later: Layer) -> Layer:
     return Layer(later.analysis, later.version, whole, both.beats, both.quality, both.spells, both.measurements, notes)
 
 
-def nearest(times: NDArray[np.int64], wanted: NDArray[np.int64], reach: int) -> NDArray[np.intp]:
+def nearest(times: np.ndarray, wanted: np.ndarray, reach: float = np.inf) -> NDArray[np.intp]:
     """The row of the nearest of `times` to each that is wanted, or -1 if none is within reach."""
     if not times.size:
         return np.full(len(wanted), -1)

@@ -100,6 +100,35 @@ def test_p_waves_alone_are_asystole():
     assert study.layers[0].spells["asystole"][0].detail == "P waves go on"
 
 
+def test_tall_p_waves_stay_p_waves_long_after_the_last_complex():
+    patient = Patient(rate=75, gain=0.5).sinus(80)
+    millivolts = without_complexes(patient, lambda turn: 40 < turn < 78)
+    for beat in patient.true_beats[1:]:
+        millivolts[round((beat.time_s - 0.21) * RATE) :][:36] += 0.15 * np.hanning(36)
+    (finding,) = read(millivolts).findings
+    assert (finding.kind, (finding.stop - finding.start) / RATE) == pytest.approx(("asystole", 30), abs=1)
+
+
+def test_complexes_that_come_back_small_end_the_standstill():
+    patient = Patient(rate=75).sinus(40).sinus(40, gain=0.3)
+    (finding,) = read(without_complexes(patient, lambda turn: 40 < turn < 51)).findings
+    assert (finding.kind, (finding.stop - finding.start) / RATE) == pytest.approx(("asystole", 8.8), abs=1)
+
+
+def test_vf_that_dies_away_to_a_ripple_has_ended():
+    millivolts = Patient().sinus(30).vf(50).millivolts()
+    millivolts[50 * RATE :] *= 0.02 / millivolts[50 * RATE :].std()
+    (spell,) = read(millivolts).layers[0].spells["vf"]
+    assert (spell.start / RATE, spell.stop / RATE) == pytest.approx((30, 50), abs=2)
+
+
+def test_beats_beside_pacing_are_not_measured():
+    study = read(Patient(rate=75).sinus(50).beats("P" * 20, 1000).sinus(50))
+    seconds = study.measurements["intervals"]["time"] / RATE
+    assert (seconds < 20).any() and (seconds > 100).any()
+    assert not ((seconds > 22) & (seconds < 98)).any()
+
+
 def test_paced_beats_are_pacing_and_no_run():
     study = read(Patient(rate=75).sinus(20).beats("P" * 40, 1000).sinus(20))
     assert [finding.kind for finding in study.findings] == ["pacing"]

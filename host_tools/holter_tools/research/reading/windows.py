@@ -11,6 +11,7 @@ from holter_tools.research.reading.cycles import some_lead
 from holter_tools.research.reading.disguises import Disguises
 from holter_tools.research.reading.lessons import ANYTHING, NONE, UNKNOWN, Lesson, pick
 from holter_tools.research.reading.syllabus import Syllabus
+from holter_tools.study.stacking import nearest
 
 SHARES = {
     "annotated": 23,
@@ -137,9 +138,7 @@ def _labelled(signal: Floats, lesson: Lesson, places: Floats) -> Example:
 
 
 def _nearest(times: Floats, frames: Floats) -> tuple[np.ndarray, Floats]:
-    later = np.minimum(np.searchsorted(times, frames), len(times) - 1)
-    earlier = np.maximum(later - 1, 0)
-    rows = np.where(frames - times[earlier] < times[later] - frames, earlier, later)
+    rows = nearest(times, frames)
     return rows, np.abs(times[rows] - frames)
 
 
