@@ -15,7 +15,7 @@ from holter_tools.reading.outputs import Rhythm
 from holter_tools.reading.standstill import without_p_waves
 from holter_tools.reading.survey import Survey, surveyed
 from holter_tools.reading.tracks import COLUMNS_PER_S, Flags, Spells, columns_of, flags_of, spells_of, widened
-from holter_tools.reading.vf import ventricular_fibrillation
+from holter_tools.reading.vf import vf_and_shaking
 from holter_tools.reading.weighing import Weighed, weighed
 from holter_tools.recordings.streams import moving_mean
 from holter_tools.study.signal import runs_of
@@ -104,9 +104,9 @@ def _scene(model: Model, signal: Floats, levels: Floats, first: FirstReading, ma
     unfamiliar = foreign.looks_foreign(signal, survey, ~is_lost)
     no_ecg = ~is_lost & (may_be_foreign and foreign.is_no_ecg(unfamiliar, ~is_lost, first))
     foreign.leave_to_the_board(survey, unfamiliar & ~no_ecg, first)
-    vf = ventricular_fibrillation(signal, survey, first, ~is_lost & ~no_ecg)
+    vf, shaking = vf_and_shaking(signal, survey, first, ~is_lost & ~no_ecg)
     states = quality.quality_of(survey, first, is_lost)
-    states[vf], states[no_ecg] = GOOD, NOISE
+    states[vf], states[no_ecg | shaking] = GOOD, NOISE
 
     beats, doubts = weighed(model, signal, survey, first)
     beats = beats.only(((states <= NOISE) & ~vf & ~no_ecg)[columns_of(beats.times, len(states))])

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from holter.beats.records import GOOD, NOISE
+from holter_tools.reading.beneath import beats_go_on
 from holter_tools.reading.conditioning import RATE, Floats, heights
 from holter_tools.reading.first import FirstReading
 from holter_tools.reading.outputs import BEAT_STEP, RHYTHM_STEP, Kind, Rhythm
@@ -13,12 +14,27 @@ from holter_tools.study.signal import runs_of
 
 # Weights are in log-odds, and the cost in log-odds times columns.
 _BOARD, _LEANING, _COST = 2.5, -1.5, 40.0
-_SHORTEST_S = 4
+_SHORTEST_S, _AMID_SHAKING_S = 4, 14
 _WINDOW_S, _BAND_HZ, _ALL_HZ, _IN_BAND = 3, (2.6, 10), (0.6, 25), 0.45
 _FAINT_MV, _FAINT_SHARE = 0.035, 0.05  # rms, and against the complexes. A wave under both is asystole's ripple.
 
 
-def ventricular_fibrillation(signal: Floats, survey: Survey, first: FirstReading, is_present: Flags) -> Flags:
+def vf_and_shaking(signal: Floats, survey: Survey, first: FirstReading, is_present: Flags) -> tuple[Flags, Flags]:
+    """Where there is VF, and where a wave like it only lies upon the beats."""
+    waves = _waves(signal, survey, first, is_present)
+    vf = np.zeros(len(waves), bool)
+    go_on = beats_go_on(signal, first.normal_beats, waves)
+    for start, stop in runs_of(waves):
+        # A wave that is mostly shaking is so throughout, unless the beats are gone for long.
+        shortest_s = _AMID_SHAKING_S if go_on[start:stop].mean() >= 0.5 else _SHORTEST_S
+        for first_column, last in runs_of(~go_on[start:stop]):
+            vf[start + first_column : start + last] = last - first_column >= shortest_s * COLUMNS_PER_S
+        if stop - start < _SHORTEST_S * COLUMNS_PER_S and not go_on[start]:
+            waves[start:stop] = False  # so short a burst is left to be read as a run
+    return vf, waves & ~vf
+
+
+def _waves(signal: Floats, survey: Survey, first: FirstReading, is_present: Flags) -> Flags:
     """Rails and loose electrodes give waves like it, so beside them it takes the board's word too."""
     by_signal = odds(survey.rhythms[Rhythm.VF])
     if not (first.vf | (by_signal > -_LEANING)).any():
@@ -39,10 +55,7 @@ def ventricular_fibrillation(signal: Floats, survey: Survey, first: FirstReading
     sizes = heights(signal, first.normal_beats)
     is_faint = np.sqrt(power) < min(_FAINT_MV, _FAINT_SHARE * np.median(sizes) if len(sizes) else np.inf)
     spells = likeliest(np.where(is_connected & ~is_faint, evidence, np.minimum(evidence, 0) * is_faint - 1), _COST)
-    spells &= is_connected
-    for start, stop in runs_of(spells):
-        spells[start:stop] = stop - start >= _SHORTEST_S * COLUMNS_PER_S
-    return spells
+    return spells & is_connected
 
 
 def _in_band(signal: Floats, columns: int) -> tuple[Floats, Floats]:
