@@ -7,11 +7,13 @@ import numpy as np
 from holter.beats.records import GOOD, LEAD_OFF, NOISE, NORMAL, UNKNOWN, VENTRICULAR
 from holter_tools.kinds import NOT_ECG, SHORTEST_PAUSE_S
 from holter_tools.reading import block, fibrillation, foreign, labels, quality
+from holter_tools.reading.beneath import beats_go_on
 from holter_tools.reading.conditioning import RATE, Floats
 from holter_tools.reading.first import FirstReading
 from holter_tools.reading.intervals import measured
 from holter_tools.reading.model import Model
 from holter_tools.reading.outputs import Rhythm
+from holter_tools.reading.shrunken import shrunken_beats
 from holter_tools.reading.standstill import without_p_waves
 from holter_tools.reading.survey import Survey, surveyed
 from holter_tools.reading.tracks import COLUMNS_PER_S, Flags, Spells, columns_of, flags_of, spells_of, widened
@@ -23,6 +25,7 @@ from holter_tools.study.signal import runs_of
 KINDS = ("af", "flutter", "vf", "asystole", "av_block_2", "av_block_3", "pacing", NOT_ECG)  # that it looks for
 _CLEAN = 0.2  # the probability of noise, under which a beat is measured
 _EDGE = RATE // 2  # a beat nearer to an end of the signal may have lost a wave
+_BEFORE_BEAT, _AFTER_BEAT = 20, 28  # samples that belong to it
 _FUSION_S = 30  # and one so near to pacing may be partly paced, though it looks conducted
 
 
@@ -72,6 +75,7 @@ def judged(model: Model, signal: Floats, levels: Floats, first: FirstReading, ma
     af = fibrillation.atrial(survey, first, beats, scene.is_readable) & ~flags_of(scene.spells["vf"], columns)
     codes = labels.labelled(beats, scene.noise(4, first.quality != GOOD), np.isfinite(rr), scene.at_beats(af))
     codes[~scene.at_beats(scene.is_readable) & (codes != NORMAL)] = UNKNOWN
+    _withdraw_false_runs(signal, scene, codes)
     pacing = labels.pacing(beats.times, codes)
 
     is_paced = flags_of(pacing, columns)
@@ -98,6 +102,18 @@ def judged(model: Model, signal: Floats, levels: Floats, first: FirstReading, ma
     return Judgement(beats, codes, np.isfinite(rr), scene.states, spells, is_measured, intervals, blocked_p)
 
 
+def _withdraw_false_runs(signal: Floats, scene: _Scene, codes: labels.Codes) -> None:
+    """Normal complexes that march on through a run show that it is none. Its beats become doubtful."""
+    times, is_v = scene.beats.times, codes == VENTRICULAR
+    rows: Spells = [
+        (times[start] - _BEFORE_BEAT, times[stop - 1] + _AFTER_BEAT, "")
+        for start, stop in runs_of(is_v | (codes == UNKNOWN))
+        if any(last - first >= labels.RUN_BEATS for first, last in runs_of(is_v[start:stop]))
+    ]
+    go_on = beats_go_on(signal, times[codes == NORMAL], flags_of(rows, len(scene.states)))
+    codes[is_v & scene.at_beats(go_on)] = UNKNOWN
+
+
 def _scene(model: Model, signal: Floats, levels: Floats, first: FirstReading, may_be_foreign: bool) -> _Scene:
     is_lost = np.isnan(levels) & (first.quality != LEAD_OFF)
     survey = surveyed(model, signal, first.normal_beats)
@@ -111,6 +127,9 @@ def _scene(model: Model, signal: Floats, levels: Floats, first: FirstReading, ma
     beats, doubts = weighed(model, signal, survey, first)
     beats = beats.only(((states <= NOISE) & ~vf & ~no_ecg)[columns_of(beats.times, len(states))])
     beats, p_waves = without_p_waves(signal, beats, block.p_waves_in(survey))
+    in_pauses = beats.times[np.diff(beats.times, append=len(signal)) > SHORTEST_PAUSE_S * RATE] + 1
+    shrunken = shrunken_beats(signal, beats.times, np.concatenate([in_pauses, p_waves.unconducted]))
+    states[flags_of(shrunken, len(states)) & (states == GOOD) & ~vf] = NOISE
     silences = [
         (start, stop, "P waves go on" if block.go_on_through(p_waves, start, stop) else "")
         for start, stop in quality.silences_in(states, signal, levels, survey, first, beats, doubts, p_waves.times, vf)

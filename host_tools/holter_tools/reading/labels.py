@@ -20,10 +20,10 @@ _CODES = np.array([UNKNOWN, NORMAL, SUPRAVENTRICULAR, VENTRICULAR, PACED], np.in
 _PACEMAKER_BEATS, _PACEMAKER_ODDS = 7, 2.0  # so many beats in a row, at these mean log-odds, show that there is one
 _PACED_LEANING = 1.5  # once that is known
 _FEWEST_PACED, _PACING_GOES_ON = 3, 10 * RATE
-_RUN_BEATS, _SVT_BEATS = 3, 4
+RUN_BEATS, _SVT_BEATS = 3, 4
 
 # In log-odds.
-_RUN_COST, _RUN_ODDS, _NOISY_RUN = 1.2, 2.0, 8.0
+_RUN_COST, _RUN_ODDS, _NOISY_RUN = 1.2, 2.3, 8.0
 _SVT_COST, _SVT_ODDS, _NO_LEAP = 1.2, 2.0, 2.0
 _DOUBTFUL_BEAT = 1.5
 _SVT_LULL, _FAST = 4, 0.62 * RATE  # beats, and samples between them
@@ -55,10 +55,10 @@ def _has_pacemaker(paced: Floats) -> bool:
 
 def _settle_runs(codes: Codes, lead: Floats, noise: Floats, follows: Flags) -> None:
     """A doubtful beat between sure ones joins the run. A run that does not hold up loses its weakest beats."""
-    for start, stop in _rows(codes == VENTRICULAR, lead, _RUN_COST, follows, _RUN_BEATS):
+    for start, stop in _rows(codes == VENTRICULAR, lead, _RUN_COST, follows, RUN_BEATS):
         codes[start:stop] = VENTRICULAR
-        if _strength(lead[start:stop], _RUN_BEATS) < _RUN_ODDS + _NOISY_RUN * noise[start:stop].mean():
-            _break_up(codes[start:stop], lead[start:stop], _RUN_BEATS, UNKNOWN)
+        if _strength(lead[start:stop], RUN_BEATS) < _RUN_ODDS + _NOISY_RUN * noise[start:stop].mean():
+            _break_up(codes[start:stop], lead[start:stop], RUN_BEATS, UNKNOWN)
 
 
 def _settle_svt(codes: Codes, lead: Floats, times: Floats, follows: Flags) -> None:

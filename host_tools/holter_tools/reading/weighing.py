@@ -25,6 +25,7 @@ _SHAPE_SAYS_BEAT, _MOST_FROM_SHAPE = 0.4, 1.0
 _SIGNAL_SHARE, _BEAT_SHARE = 0.3, 0.7
 _BOARD_LABEL = {board.SUPRAVENTRICULAR: 1.0, board.VENTRICULAR: 1.3}
 ONLY_JUST = 0.3
+_V_LEANING = 0.3  # in new patients far more V beats are missed than are claimed falsely
 _FAMILY_SHARE = 0.25
 
 
@@ -118,6 +119,7 @@ def _kinds(beats: Weighed, by_likeness: Floats, first: FirstReading) -> Floats:
     for label, kind in ((board.SUPRAVENTRICULAR, Kind.SUPRAVENTRICULAR), (board.VENTRICULAR, Kind.VENTRICULAR)):
         by_board = np.select([labels == label, labels == board.UNKNOWN], [1, 0], -1)
         logits[:, kind] += _BOARD_LABEL[label] * by_board
+    logits[:, Kind.VENTRICULAR] += _V_LEANING
     logits[:, Kind.NONE] = -np.inf
     # In new patients the board tells S from N better than the networks do, so its S stands, if only just.
     is_early = labels == board.SUPRAVENTRICULAR
