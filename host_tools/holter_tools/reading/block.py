@@ -93,8 +93,14 @@ def second_degree(survey: Survey, beats: Weighed, doubts: Weighed, p_waves: PWav
     return [
         (times[group[0].row], times[group[-1].row + 1], _pattern(group, delays))
         for group in groups
-        if max(drop.odds for drop in group) > _SPELL_ODDS
+        if max(drop.odds for drop in group) > _SPELL_ODDS and _slows_the_heart(group, times)
     ]
+
+
+def _slows_the_heart(drops: list[_Drop], beats: Floats) -> bool:
+    """At an ordinary and even rate, a wave midway between two P waves is the T wave."""
+    intervals = np.diff(beats[max(drops[0].row - 5, 0) : drops[-1].row + 7])
+    return bool(intervals.max() > min(RATE, 1.35 * intervals.min()))
 
 
 def _are_on_time(cycles: Floats) -> bool:

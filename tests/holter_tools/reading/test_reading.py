@@ -12,7 +12,7 @@ from holter_tools import reading
 from holter_tools.analyze.run import analyze
 from holter_tools.kinds import NOT_ECG
 from holter_tools.reading import model, reader
-from holter_tools.recordings import Recording
+from holter_tools.recordings import Recording, open_recording
 from holter_tools.simulator.patient import Patient
 from holter_tools.study import Signal
 from holter_tools.study.beats import PACED
@@ -127,6 +127,30 @@ def test_beats_beside_pacing_are_not_measured():
     seconds = study.measurements["intervals"]["time"] / RATE
     assert (seconds < 20).any() and (seconds > 100).any()
     assert not ((seconds > 22) & (seconds < 98)).any()
+
+
+@pytest.mark.parametrize(("hertz", "mv"), [(4.5, 1.6), (6, 1.2)])
+def test_shaking_larger_than_the_beats_beneath_it_is_noise(hertz, mv):
+    millivolts = Patient(rate=70).sinus(70).millivolts()
+    seconds = np.arange(25 * RATE) / RATE
+    millivolts[30 * RATE : 55 * RATE] += mv * np.sin(2 * np.pi * hertz * seconds + np.sin(2 * seconds))
+    assert kinds(millivolts) == []
+
+
+def test_vf_after_shaking_is_still_vf():
+    millivolts = Patient(rate=70).sinus(50).vf(25).millivolts()
+    millivolts[30 * RATE : 50 * RATE] += 1.6 * np.sin(2 * np.pi * 4.5 * np.arange(20 * RATE) / RATE)
+    (spell,) = read(millivolts).layers[0].spells["vf"]
+    assert (spell.start / RATE, spell.stop / RATE) == pytest.approx((50, 75), abs=5)
+
+
+@pytest.mark.parametrize(("name", "channel"), [("sel16420", 0), ("sel16420", 1), ("sel16786", 1)])
+def test_real_beats_that_shrink_to_a_twelfth_are_no_pause(database, name, channel):
+    recording = open_recording(database("qtdb") / name, channel)
+    millivolts = np.concatenate(list(recording.millivolts(RATE)))[400 * RATE : 460 * RATE]
+    millivolts -= np.median(millivolts)
+    millivolts[42 * RATE : 50 * RATE] /= 12
+    assert kinds(millivolts + np.random.default_rng(1).normal(0, 0.006, len(millivolts))) == []
 
 
 def test_paced_beats_are_pacing_and_no_run():
