@@ -49,4 +49,4 @@ def _matches(piece: Floats, complex_: Floats) -> int:
     sizes = np.correlate(rows @ surprise, pattern, "valid") / (pattern @ pattern + 1e-12)
     if 1.48 * np.median(np.abs(sizes)) > _MOST_SCATTER:
         return 0
-    return np.count_nonzero(sizes[peaks(sizes, _SIZES[0], _CLOSEST)[1]] < _SIZES[1])
+    return int((sizes[peaks(sizes, _SIZES[0], _CLOSEST)[1]] < _SIZES[1]).sum())

@@ -23,7 +23,7 @@ _FEWEST_PACED, _PACING_GOES_ON = 3, 10 * RATE
 RUN_BEATS, _SVT_BEATS = 3, 4
 
 # In log-odds.
-_RUN_COST, _RUN_ODDS, _NOISY_RUN = 1.2, 2.3, 8.0
+_RUN_COST, _RUN_ODDS, _NOISY_RUN = 1.2, 2.5, 8.0
 _SVT_COST, _SVT_ODDS, _NO_LEAP = 1.2, 2.0, 2.0
 _DOUBTFUL_BEAT = 1.5
 _SVT_LULL, _FAST = 4, 0.62 * RATE  # beats, and samples between them

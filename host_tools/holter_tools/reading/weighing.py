@@ -25,7 +25,7 @@ _SHAPE_SAYS_BEAT, _MOST_FROM_SHAPE = 0.4, 1.0
 _SIGNAL_SHARE, _BEAT_SHARE = 0.3, 0.7
 _BOARD_LABEL = {board.SUPRAVENTRICULAR: 1.0, board.VENTRICULAR: 1.3}
 ONLY_JUST, _SURELY_NORMAL = 0.3, 2.0
-_V_LEANING = 0.3  # in new patients far more V beats are missed than are claimed falsely
+_V_LEANING = 0.5  # in new patients far more V beats are missed than are claimed falsely
 _FAMILY_SHARE = 0.25
 
 

@@ -129,26 +129,36 @@ def test_beats_beside_pacing_are_not_measured():
     assert not ((seconds > 22) & (seconds < 98)).any()
 
 
-@pytest.mark.parametrize(("hertz", "mv"), [(4.5, 1.6), (6, 1.2)])
-def test_shaking_larger_than_the_beats_beneath_it_is_noise(hertz, mv):
-    millivolts = Patient(rate=70).sinus(70).millivolts()
-    seconds = np.arange(25 * RATE) / RATE
-    millivolts[30 * RATE : 55 * RATE] += mv * np.sin(2 * np.pi * hertz * seconds + np.sin(2 * seconds))
+def healthy_minute(database, name, channel):
+    recording = open_recording(database("qtdb") / name, channel)
+    millivolts = np.concatenate(list(recording.millivolts(RATE)))[400 * RATE : 460 * RATE]
+    return millivolts - np.median(millivolts)
+
+
+def shaking(seconds, hertz, mv):
+    times_s = np.arange(seconds * RATE) / RATE
+    phase = 2 * np.pi * hertz * times_s + 1.5 * np.sin(2 * times_s)
+    return mv * (np.sin(phase) + 0.3 * np.sin(2 * phase + 1)) * (1 + 0.3 * np.sin(1.3 * times_s))
+
+
+@pytest.mark.parametrize(("name", "channel"), [("sel16272", 1), ("sel16420", 0), ("sel16786", 1)])
+@pytest.mark.parametrize(("seconds", "hertz"), [(25, 4.5), (6, 3.3)])
+def test_shaking_larger_than_the_real_beats_beneath_it_is_no_vf_and_no_run(database, name, channel, seconds, hertz):
+    millivolts = healthy_minute(database, name, channel)
+    millivolts[30 * RATE :][: seconds * RATE] += shaking(seconds, hertz, np.ptp(millivolts[: 2 * RATE]))
     assert kinds(millivolts) == []
 
 
 def test_vf_after_shaking_is_still_vf():
     millivolts = Patient(rate=70).sinus(50).vf(25).millivolts()
-    millivolts[30 * RATE : 50 * RATE] += 1.6 * np.sin(2 * np.pi * 4.5 * np.arange(20 * RATE) / RATE)
+    millivolts[30 * RATE : 50 * RATE] += shaking(20, 4.5, 1.6)
     (spell,) = read(millivolts).layers[0].spells["vf"]
     assert (spell.start / RATE, spell.stop / RATE) == pytest.approx((50, 75), abs=5)
 
 
 @pytest.mark.parametrize(("name", "channel"), [("sel16420", 0), ("sel16420", 1), ("sel16786", 1)])
 def test_real_beats_that_shrink_to_a_twelfth_are_no_pause(database, name, channel):
-    recording = open_recording(database("qtdb") / name, channel)
-    millivolts = np.concatenate(list(recording.millivolts(RATE)))[400 * RATE : 460 * RATE]
-    millivolts -= np.median(millivolts)
+    millivolts = healthy_minute(database, name, channel)
     millivolts[42 * RATE : 50 * RATE] /= 12
     assert kinds(millivolts + np.random.default_rng(1).normal(0, 0.006, len(millivolts))) == []
 
