@@ -7,17 +7,19 @@ takes the wave away, and the usual complex, treated alike, is matched against wh
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from holter_tools.reading.conditioning import RATE, Floats, around, centred
 from holter_tools.reading.outputs import RHYTHM_STEP
 from holter_tools.reading.tracks import COLUMNS_PER_S, Flags, peaks
 from holter_tools.study.signal import runs_of
 
-_ORDER, _REACH = 16, 16  # samples: of the prediction, and on each side of a complex
+_ORDER, _REACH = 24, 16  # samples: of the prediction, and on each side of a complex
 _PIECE_S = 5
 _USUAL_BEATS, _FEWEST_USUAL = 30, 5
 _CLOSEST = round(0.22 * RATE)
 _SIZES, _MOST_SCATTER = (0.65, 1.5), 0.17  # of a match, and of all that is left, against the usual complex
+_ALIKE = 0.88
 _RATES, _FEWEST_MATCHES = (0.6, 1.6), 3  # against the rate before
 
 
@@ -43,10 +45,14 @@ def _matches(piece: Floats, complex_: Floats) -> int:
     """How many times the complex stands out in it."""
     if len(piece) < RATE:
         return 0
-    rows = np.lib.stride_tricks.sliding_window_view(piece, _ORDER + 1)[:, ::-1]
+    rows = sliding_window_view(piece, _ORDER + 1)[:, ::-1]
     surprise = np.append(1, -np.linalg.lstsq(rows[:, 1:], rows[:, 0], rcond=3e-3)[0])
     pattern = np.convolve(complex_, surprise, "valid")
-    sizes = np.correlate(rows @ surprise, pattern, "valid") / (pattern @ pattern + 1e-12)
-    if 1.48 * np.median(np.abs(sizes)) > _MOST_SCATTER:
+    left = sliding_window_view(rows @ surprise, len(pattern))
+    sizes = left @ pattern / (pattern @ pattern + 1e-12)
+    tops = peaks(sizes, _SIZES[0], _CLOSEST)[1]
+    tops = tops[sizes[tops] < _SIZES[1]]
+    if not len(tops) or 1.48 * np.median(np.abs(sizes)) > _MOST_SCATTER:
         return 0
-    return int((sizes[peaks(sizes, _SIZES[0], _CLOSEST)[1]] < _SIZES[1]).sum())
+    # The steep edge of a ventricular beat matches too, but the whole of it is another shape.
+    return len(tops) if np.corrcoef(left[tops].mean(axis=0), pattern)[0, 1] > _ALIKE else 0

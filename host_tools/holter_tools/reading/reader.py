@@ -22,7 +22,7 @@ from holter_tools.study.model import Study
 from holter_tools.study.spans import QualitySpan, Span, clipped, coalesced, merged, restated, total, within
 from holter_tools.study.stacking import SAME_BEAT_MS, board_layer
 
-_RULES = 1  # rises when a change to the code alone changes what is read
+_RULES = 2  # rises when a change to the code alone changes what is read
 _PART_S, _MARGIN_S = 1800, 72  # both are whole numbers of the survey's hops, so two parts agree at their seam
 _SHORTEST_S = 3
 

@@ -13,7 +13,7 @@ from holter_tools.reading.tracks import COLUMNS_PER_S, Flags, likeliest, odds, w
 from holter_tools.study.signal import runs_of
 
 # Weights are in log-odds, and the cost in log-odds times columns.
-_BOARD, _LEANING, _COST = 2.5, -1.5, 40.0
+_BOARD, _BOARD_WITHOUT_A_WAVE, _LEANING, _COST = 2.5, 1.0, -1.5, 40.0
 _SHORTEST_S, _AMID_SHAKING_S = 4, 14
 _WINDOW_S, _BAND_HZ, _ALL_HZ, _IN_BAND = 3, (2.6, 10), (0.6, 25), 0.45
 _FAINT_MV, _FAINT_SHARE = 0.035, 0.05  # rms, and against the complexes. A wave under both is asystole's ripple.
@@ -49,7 +49,7 @@ def _waves(signal: Floats, survey: Survey, first: FirstReading, is_present: Flag
     is_conducted = survey.kinds[Kind.NORMAL] + survey.kinds[Kind.SUPRAVENTRICULAR] > 0.7
     beats = np.add.reduceat(is_conducted, np.arange(len(is_present)) * (RHYTHM_STEP // BEAT_STEP))
     by_signal = np.where(first.vf & is_wave & ~widened(beats > 0, COLUMNS_PER_S), np.maximum(by_signal, 0), by_signal)
-    by_board = _BOARD * (1.0 * (first.vf & is_wave) - is_suspect)
+    by_board = first.vf * np.where(is_wave, _BOARD, _BOARD_WITHOUT_A_WAVE) - _BOARD * is_suspect
     evidence = np.clip(by_signal + by_board + _LEANING, -3, 3)
 
     sizes = heights(signal, first.normal_beats)

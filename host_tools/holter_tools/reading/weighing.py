@@ -24,7 +24,7 @@ _BOARD_SAW, _BOARD_MISSED = 1.5, -0.7
 _SHAPE_SAYS_BEAT, _MOST_FROM_SHAPE = 0.4, 1.0
 _SIGNAL_SHARE, _BEAT_SHARE = 0.3, 0.7
 _BOARD_LABEL = {board.SUPRAVENTRICULAR: 1.0, board.VENTRICULAR: 1.3}
-ONLY_JUST, _SURELY_NORMAL = 0.3, 2.0
+ONLY_JUST = 0.3
 _V_LEANING = 0.5  # in new patients far more V beats are missed than are claimed falsely
 _FAMILY_SHARE = 0.25
 
@@ -121,10 +121,8 @@ def _kinds(beats: Weighed, by_likeness: Floats, first: FirstReading) -> Floats:
         logits[:, kind] += _BOARD_LABEL[label] * by_board
     logits[:, Kind.VENTRICULAR] += _V_LEANING
     logits[:, Kind.NONE] = -np.inf
-    # In new patients the board tells S from N better than the networks do, so its S stands, if only just,
-    # unless they are sure.
-    doubt = logits[:, Kind.NORMAL] - logits[:, Kind.SUPRAVENTRICULAR]
-    is_early = (labels == board.SUPRAVENTRICULAR) & (doubt < _SURELY_NORMAL)
+    # In new patients the board tells S from N better than the networks do, so its S stands, if only just.
+    is_early = labels == board.SUPRAVENTRICULAR
     at_most = logits[is_early, Kind.SUPRAVENTRICULAR] - ONLY_JUST
     logits[is_early, Kind.NORMAL] = np.minimum(logits[is_early, Kind.NORMAL], at_most)
 

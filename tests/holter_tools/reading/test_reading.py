@@ -13,6 +13,7 @@ from holter_tools.analyze.run import analyze
 from holter_tools.kinds import NOT_ECG
 from holter_tools.reading import model, reader
 from holter_tools.recordings import Recording, open_recording
+from holter_tools.research.training.noises import Noises
 from holter_tools.simulator.patient import Patient
 from holter_tools.study import Signal
 from holter_tools.study.beats import PACED
@@ -135,25 +136,29 @@ def healthy_minute(database, name, channel):
     return millivolts - np.median(millivolts)
 
 
-def shaking(seconds, hertz, mv):
-    times_s = np.arange(seconds * RATE) / RATE
-    phase = 2 * np.pi * hertz * times_s + 1.5 * np.sin(2 * times_s)
-    return mv * (np.sin(phase) + 0.3 * np.sin(2 * phase + 1)) * (1 + 0.3 * np.sin(1.3 * times_s))
+def shaking(seconds, seed):
+    return Noises(None, seconds * RATE, np.random.default_rng(seed)).shaking()
 
 
 @pytest.mark.parametrize(("name", "channel"), [("sel16272", 1), ("sel16420", 0), ("sel16786", 1)])
-@pytest.mark.parametrize(("seconds", "hertz"), [(25, 4.5), (6, 3.3)])
-def test_shaking_larger_than_the_real_beats_beneath_it_is_no_vf_and_no_run(database, name, channel, seconds, hertz):
+@pytest.mark.parametrize("seed", [9, 10])
+def test_shaking_larger_than_the_real_beats_beneath_it_is_no_vf(database, name, channel, seed):
     millivolts = healthy_minute(database, name, channel)
-    millivolts[30 * RATE :][: seconds * RATE] += shaking(seconds, hertz, np.ptp(millivolts[: 2 * RATE]))
+    millivolts[30 * RATE :][: 25 * RATE] += 0.8 * np.ptp(millivolts[: 2 * RATE]) * shaking(25, seed)
     assert kinds(millivolts) == []
 
 
 def test_vf_after_shaking_is_still_vf():
     millivolts = Patient(rate=70).sinus(50).vf(25).millivolts()
-    millivolts[30 * RATE : 50 * RATE] += shaking(20, 4.5, 1.6)
+    millivolts[30 * RATE : 50 * RATE] += shaking(20, 1)
     (spell,) = read(millivolts).layers[0].spells["vf"]
     assert (spell.start / RATE, spell.stop / RATE) == pytest.approx((50, 75), abs=5)
+
+
+@pytest.mark.parametrize("name", ["v133l", "v159l", "v194s", "v254s"])
+def test_the_steep_edges_of_a_true_run_are_no_normal_beats_beneath_it(database, name):
+    study = analyze(open_recording(database("cinc2015") / name), Settings(), reading="both")
+    assert max(finding.beats for finding in study.findings if finding.kind in ("vt", "ivr")) >= 5
 
 
 @pytest.mark.parametrize(("name", "channel"), [("sel16420", 0), ("sel16420", 1), ("sel16786", 1)])
