@@ -114,7 +114,7 @@ def test_ward_alarms_are_told_from_false_ones(score):
 
 def test_the_second_reading_does_better_in_patients_who_were_not_trained_on(score):
     ds2 = score("mitdb", "ds2", reads_again=True)
-    assert fallen(ds2, qrs=(99.97, 99.96), v=(98.5, 98.5), s=(60, 71), af=(95, 98)) == {}
+    assert fallen(ds2, qrs=(99.97, 99.96), v=(98.5, 98.5), s=(60, 74), af=(97, 98)) == {}
     assert (ds2.findings["v_run"].found >= 18, ds2.findings["pause"].found >= 79) == (True, True)
     assert ds2.findings["v_run"].false <= 1
     assert false(ds2, "af", "pause", "vf", "pacing") == {}
@@ -145,7 +145,7 @@ def test_it_takes_no_blocked_amplifier_for_a_pause(score):
 
 
 def test_it_finds_vf(score):
-    assert fallen(score("cudb", "cu-even", reads_again=True), vf=(73, 87)) == {}
+    assert fallen(score("cudb", "cu-even", reads_again=True), vf=(61, 93)) == {}
 
 
 def test_it_measures_the_intervals_that_cardiologists_marked(database):

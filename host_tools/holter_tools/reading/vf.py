@@ -13,7 +13,7 @@ from holter_tools.reading.tracks import COLUMNS_PER_S, Flags, likeliest, odds, w
 from holter_tools.study.signal import runs_of
 
 # Weights are in log-odds, and the cost in log-odds times columns.
-_BOARD, _BOARD_WITHOUT_A_WAVE, _LEANING, _COST = 2.5, 1.0, -1.5, 40.0
+_BOARD, _LEANING, _COST = 2.5, -1.5, 40.0
 _SHORTEST_S, _AMID_SHAKING_S = 4, 14
 _WINDOW_S, _BAND_HZ, _ALL_HZ, _IN_BAND = 3, (2.6, 10), (0.6, 25), 0.45
 _FAINT_MV, _FAINT_SHARE = 0.035, 0.05  # rms, and against the complexes. A wave under both is asystole's ripple.
@@ -42,20 +42,25 @@ def _waves(signal: Floats, survey: Survey, first: FirstReading, is_present: Flag
     is_connected = is_present & np.isin(first.quality, (GOOD, NOISE))
     is_suspect = widened(~is_connected, 8 * COLUMNS_PER_S) & ~first.vf
     power, share = _in_band(signal, len(is_present))
-    is_wave = share > _IN_BAND
-
-    # The network has seen few patients with VF. So where the board has found a true wave, that stands,
-    # unless conducted beats go on beneath it.
-    is_conducted = survey.kinds[Kind.NORMAL] + survey.kinds[Kind.SUPRAVENTRICULAR] > 0.7
-    beats = np.add.reduceat(is_conducted, np.arange(len(is_present)) * (RHYTHM_STEP // BEAT_STEP))
-    by_signal = np.where(first.vf & is_wave & ~widened(beats > 0, COLUMNS_PER_S), np.maximum(by_signal, 0), by_signal)
-    by_board = first.vf * np.where(is_wave, _BOARD, _BOARD_WITHOUT_A_WAVE) - _BOARD * is_suspect
-    evidence = np.clip(by_signal + by_board + _LEANING, -3, 3)
-
     sizes = heights(signal, first.normal_beats)
     is_faint = np.sqrt(power) < min(_FAINT_MV, _FAINT_SHARE * np.median(sizes) if len(sizes) else np.inf)
-    spells = likeliest(np.where(is_connected & ~is_faint, evidence, np.minimum(evidence, 0) * is_faint - 1), _COST)
-    return spells & is_connected
+    is_conducted = survey.kinds[Kind.NORMAL] + survey.kinds[Kind.SUPRAVENTRICULAR] > 0.7
+    beats = np.add.reduceat(is_conducted, np.arange(len(is_present)) * (RHYTHM_STEP // BEAT_STEP))
+    has_no_beats = ~widened(beats > 0, COLUMNS_PER_S)
+
+    def spells(by_board: Flags) -> Flags:
+        """The network has seen few patients with VF, so only conducted beats let it overrule the board."""
+        evidence = np.where(by_board & has_no_beats, np.maximum(by_signal, 0), by_signal)
+        evidence = np.clip(evidence + _BOARD * (1.0 * by_board - is_suspect) + _LEANING, -3, 3)
+        evidence = np.where(is_faint, np.minimum(evidence, 0) - 1, evidence)
+        return likeliest(np.where(is_connected, evidence, -1), _COST) & is_connected
+
+    # The board's episodes run on through resuscitation. Slow waves may shorten one, but never take it all away.
+    by_board = first.vf & (share > _IN_BAND)
+    confirmed = spells(by_board)
+    for start, stop in runs_of(first.vf):
+        by_board[start:stop] |= not confirmed[start:stop].any()
+    return spells(by_board)
 
 
 def _in_band(signal: Floats, columns: int) -> tuple[Floats, Floats]:
