@@ -12,6 +12,7 @@ from holter_tools.accelerate import accelerate
 from holter_tools.analyze.run import analyze
 from holter_tools.reading.conditioning import RATE
 from holter_tools.recordings import Recording
+from holter_tools.research.evaluation.record_sets import RECORD_SETS
 from holter_tools.research.reading.composing import Composer, Repertoire
 from holter_tools.research.reading.disguises import Disguises, noise_bank
 from holter_tools.research.reading.lessons import Lesson
@@ -39,10 +40,12 @@ def strips(data: Path, lessons: list[Lesson], count: int) -> Iterator[tuple[str,
 @click.command(help=__doc__)
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--count", default=50, show_default=True, help="Strips of each rhythm.")
-def main(data: Path, count: int) -> None:
+@click.option("--ds2", is_flag=True, help="Take the shapes of DS2, which the shipped model has not seen either.")
+def main(data: Path, count: int, ds2: bool) -> None:
     accelerate()
     names = [name for database in ("mitdb", "svdb", "ptbxl", "chapman") for name in names_in(data, database)]
-    lessons = [lesson for name in names if is_set_aside(data, name) for lesson in lessons_of(data, name)]
+    names = [f"mitdb/{name}" for name in RECORD_SETS["ds2"]] if ds2 else [n for n in names if is_set_aside(data, n)]
+    lessons = [lesson for name in names for lesson in lessons_of(data, name)]
     told: dict[str, Counter[str]] = {trouble: Counter() for trouble in TROUBLES}
     for trouble, recording in strips(data, lessons, count):
         kinds = {finding.kind for finding in analyze(recording, Settings(), reading="both").findings}
