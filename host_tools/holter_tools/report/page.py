@@ -84,7 +84,7 @@ def render(first_page: FirstPage, facts: dict[str, Any]) -> str:
         event_title=lambda event: words.title(event, study),
         has_af_intervals=any(finding.in_af for finding in standing(study)),
         event_counts=[(kind, count) for kind in words.KINDS if (count := study.tally(kind))],
-        label_names=dict(zip("NSVQ", words.LABEL_NAMES, strict=True)),
+        label_names=words.LABEL_NAMES,
         charts=chart_data(content, shown + unmatched),
     )
 

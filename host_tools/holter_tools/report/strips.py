@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from holter.beats.records import VENTRICULAR
+from holter.beats.records import SYMBOLS, VENTRICULAR
 from holter.rhythm import events as kinds
 from holter.rhythm.events import Event
 from holter.storage.episode import FAMILY_EXAMPLE
@@ -130,7 +130,7 @@ class Strips:
             Event(kinds.ISOLATED_PVC if label == VENTRICULAR else kinds.ISOLATED_SVPB, time, time, time)
         )
         if strip:
-            strip.title = f"{LABEL_NAMES[label]} beat"
+            strip.title = f"{LABEL_NAMES[SYMBOLS[label]]} beat"
         return strip
 
     def usual(self) -> Strip | None:

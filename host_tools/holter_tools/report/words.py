@@ -12,9 +12,12 @@ from holter.study import FASTEST_RUN
 from holter_tools import kinds as table
 from holter_tools.kinds import SHORTEST_PAUSE_S
 from holter_tools.study import Pin, Resolved, WallClock
+from holter_tools.study.beats import CODES
 from holter_tools.study.events import Condition
 
-LABEL_NAMES = ("Normal", "Supraventricular", "Ventricular", "Unclassified")
+LABEL_NAMES = dict(
+    zip(CODES, ("Normal", "Supraventricular", "Ventricular", "Unclassified", "Paced", "Fusion"), strict=True)
+)
 AF_INTERVAL = "Long interval during AF"
 DASH = "\N{EN DASH}"  # stands for what could not be measured
 # By a beat's label, a group of events, a kind of diary entry, or a part of the page.
@@ -23,6 +26,7 @@ COLOURS = {
     **dict.fromkeys(("S", "supraventricular"), "#6a4bc4"),
     **dict.fromkeys(("V", "ventricular"), "#c9362c"),
     **dict.fromkeys(("Q", "activity", "acknowledged"), "#8793a0"),
+    **{"P": "#568500", "F": "#77451c"},
     **{"af": "#d98300", "pause": "#1f66d0", "slight": "#eab0a4", "signal": "#b9c1c9"},
     **{"symptom": "#cf2f8b", "dose": "#2c9142", "warning": "#9a3b00"},
     **{"ink": "#1c2733", "muted": "#5b6875", "rule": "#dde3e8", "panel": "#f6f8fa", "poor": "#d5dadf"},

@@ -13,7 +13,6 @@ from holter_tools.study.beats import CODES
 from holter_tools.study.edits import standing
 from holter_tools.viewer.desk import Snapshot, last_step
 
-_LABEL_NAMES = (*words.LABEL_NAMES, "Paced", "Fusion")
 _TEXTS = ("conclusion", "reviewer")  # edits that are changed by typing over them
 
 
@@ -36,7 +35,7 @@ def describe(snapshot: Snapshot) -> dict[str, Any]:
         "hasWaves": bool(study.measurements),
         "leads": [study.lead_name, *(lead.name for lead in study.leads)],
         "diary": _diary(study),
-        "labels": [{"symbol": symbol, "name": name} for symbol, name in zip(CODES, _LABEL_NAMES, strict=True)],
+        "labels": [{"symbol": symbol, "name": name} for symbol, name in words.LABEL_NAMES.items()],
         "kinds": [
             {
                 "name": name,

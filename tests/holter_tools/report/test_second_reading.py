@@ -127,3 +127,9 @@ def test_a_long_pr_is_called_common_only_if_it_is_mild_and_all_else_is_well(stud
 
     assert is_common(pr_ms=240)
     assert not (is_common(pr_ms=320) or is_common(pr_ms=240, qrs_ms=140) or is_common([(20, 30)], pr_ms=240))
+
+
+@pytest.mark.parametrize(("edits", "name"), [((), "Paced"), (("relabel F1 F",), "Fusion")])
+def test_a_family_of_paced_or_fusion_beats_has_its_card(study, tmp_path, edits, name):
+    write_study(read(study, *edits, beats=relabelled(study.beats, 0, study.length, PACED)), tmp_path, html=True)
+    assert f'<span class="{name[0]}">{name}</span>' in (tmp_path / "report.html").read_text()
