@@ -128,4 +128,5 @@ def _pattern(drops: list[_Drop], delays: Floats) -> str:
 
 def go_on_through(p_waves: PWaves, start: float, stop: float) -> bool:
     """Whether the atria keep beating in a silence."""
-    return len(p_waves.between(start + RATE / 4, stop).unconducted) >= max(2, 0.5 * (stop - start) / _ATRIAL_CYCLES[1])
+    fewest = max(2, 0.5 * float(stop - start) / _ATRIAL_CYCLES[1])
+    return len(p_waves.between(start + RATE / 4, stop).unconducted) >= fewest

@@ -6,6 +6,7 @@ from holter_tools.reading.conditioning import RATE, Floats
 from holter_tools.reading.outputs import Wave
 from holter_tools.reading.tracks import Flags
 
+ENDS = ("p_on", "qrs_on", "qrs_off", "t_off")
 _MS = 1000 / RATE
 _QRS_REACH, _T_REACH, _PR_REACH, _P_REACH = 20, 90, 52, 16  # samples
 _SURE_P, _SURE_T = 0.7, 0.8  # probabilities at the wave's best
@@ -37,8 +38,7 @@ def measured(waves: Floats, times: Floats, rr: Floats, has_p_waves: Flags) -> di
     is_seen = has_p_waves & (atria[:, 0] > _SURE_P)
     p_on = np.where(is_seen, tops + 0.5 - atria.sum(axis=1) / np.maximum(atria[:, 0], _SURE_P), np.nan)
 
-    ends = {"p_on": p_on, "qrs_on": qrs_on, "qrs_off": qrs_off, "t_off": t_off}
-    table = {name: (end - times) * _MS for name, end in ends.items()}
+    table = {name: (end - times) * _MS for name, end in zip(ENDS, (p_on, qrs_on, qrs_off, t_off), strict=True)}
     for name, start, stop in (("pr_ms", p_on, qrs_on), ("qrs_ms", qrs_on, qrs_off), ("qt_ms", qrs_on, t_off)):
         length_ms, (least, most) = (stop - start) * _MS, _PLAUSIBLE_MS[name]
         table[name] = np.where((length_ms > least) & (length_ms < most), length_ms, np.nan)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from holter.beats.records import GOOD, LEAD_OFF, NOISE, NORMAL, UNKNOWN, VENTRICULAR
+from holter.beats.records import GOOD, LEAD_OFF, NOISE, NORMAL, SUPRAVENTRICULAR, UNKNOWN, VENTRICULAR
 from holter_tools.kinds import NOT_ECG, SHORTEST_PAUSE_S
 from holter_tools.reading import block, fibrillation, foreign, labels, quality
 from holter_tools.reading.beneath import beats_go_on
@@ -14,6 +14,7 @@ from holter_tools.reading.intervals import measured
 from holter_tools.reading.model import Model
 from holter_tools.reading.outputs import Rhythm
 from holter_tools.reading.shrunken import shrunken_beats
+from holter_tools.reading.silences import Silences
 from holter_tools.reading.standstill import without_p_waves
 from holter_tools.reading.survey import Survey, surveyed
 from holter_tools.reading.tracks import COLUMNS_PER_S, Flags, Spells, columns_of, flags_of, spells_of, widened
@@ -88,6 +89,7 @@ def judged(model: Model, signal: Floats, levels: Floats, first: FirstReading, ma
     for start, stop in runs_of((codes == VENTRICULAR) & ~(rr < RATE)):
         if is_escape[start:stop].any():  # escapes are the rhythm, and no ectopy
             codes[start:stop], is_escape[start:stop] = NORMAL, True
+    _withdraw_returning_sinus(beats.times, codes, [*complete, *second])
     in_block = flags_of([*complete, *second, *(spell for spell in scene.spells["asystole"] if spell[2])], columns)
     blocked_p = scene.p_waves.unconducted[in_block[columns_of(scene.p_waves.unconducted, columns)]]
 
@@ -114,6 +116,14 @@ def _withdraw_false_runs(signal: Floats, scene: _Scene, codes: labels.Codes) -> 
     codes[is_v & scene.at_beats(go_on)] = UNKNOWN
 
 
+def _withdraw_returning_sinus(times: Floats, codes: labels.Codes, block: Spells) -> None:
+    """When a block ends the rate leaps, as in an SVT, though the atria go on as before."""
+    ends = np.searchsorted(times, [stop for _, stop, _ in block])
+    for start, stop in runs_of(codes == SUPRAVENTRICULAR) if block else ():
+        if stop - start >= labels.RUN_BEATS and (np.abs(start - ends) <= labels.RUN_BEATS).any():
+            codes[start:stop] = NORMAL
+
+
 def _scene(model: Model, signal: Floats, levels: Floats, first: FirstReading, may_be_foreign: bool) -> _Scene:
     is_lost = np.isnan(levels) & (first.quality != LEAD_OFF)
     survey = surveyed(model, signal, first.normal_beats)
@@ -130,10 +140,8 @@ def _scene(model: Model, signal: Floats, levels: Floats, first: FirstReading, ma
     in_pauses = beats.times[np.diff(beats.times, append=len(signal)) > SHORTEST_PAUSE_S * RATE] + 1
     shrunken = shrunken_beats(signal, beats.times, np.concatenate([in_pauses, p_waves.unconducted]))
     states[flags_of(shrunken, len(states)) & (states == GOOD) & ~vf] = NOISE
-    silences = [
-        (start, stop, "P waves go on" if block.go_on_through(p_waves, start, stop) else "")
-        for start, stop in quality.silences_in(states, signal, levels, survey, first, beats, doubts, p_waves.times, vf)
-        if stop - start > SHORTEST_PAUSE_S * RATE
-    ]
+    believed, doubted = Silences(signal, levels, survey, first, beats, doubts, p_waves).judged(states == GOOD, vf)
+    states[doubted] = NOISE
+    silences = [spell for spell in believed if spell[1] - spell[0] > SHORTEST_PAUSE_S * RATE]
     spells = {"vf": spells_of(vf), NOT_ECG: spells_of(no_ecg), "asystole": silences}
     return _Scene(survey, states, (states == GOOD) & ~vf, beats, doubts, p_waves, spells)

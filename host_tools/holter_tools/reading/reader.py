@@ -11,20 +11,22 @@ from holter_tools.kinds import NOT_ECG
 from holter_tools.reading.conditioning import RATE, Floats, conditioned
 from holter_tools.reading.first import SLIGHT_GAP_S, FirstReading, first_reading
 from holter_tools.reading.foreign import MOSTLY
+from holter_tools.reading.intervals import ENDS
 from holter_tools.reading.judgement import KINDS, Judgement, judged
 from holter_tools.reading.model import Model, chosen_model
 from holter_tools.reading.outputs import RHYTHM_STEP
 from holter_tools.reading.quality import straight_lines
 from holter_tools.recordings.streams import mended
 from holter_tools.study.beats import Beats
-from holter_tools.study.layers import READING, Layer, Spell, rows_of
+from holter_tools.study.layers import READING, Layer, Spell, Table, rows_of
 from holter_tools.study.model import Study
 from holter_tools.study.spans import QualitySpan, Span, clipped, coalesced, merged, restated, total, within
 from holter_tools.study.stacking import SAME_BEAT_MS, board_layer
 
-_RULES = 2  # rises when a change to the code alone changes what is read
+_RULES = 3  # rises when a change to the code alone changes what is read
 _PART_S, _MARGIN_S = 1800, 72  # both are whole numbers of the survey's hops, so two parts agree at their seam
 _SHORTEST_S = 3
+_LEADING_BEATS, _MOST_MARGINS = 30, 8
 
 
 def version() -> str:
@@ -70,7 +72,14 @@ def _parts(study: Study, spans: Iterable[tuple[int, int]] | None) -> Iterator[tu
     for whole in kept:
         for start, stop in [whole] if spans is None else clipped(merged(spans), *whole):
             for own in pairwise([*range(start, max(stop - 2 * margin, start + 1), length), stop]):
-                yield Span(*own), Span(max(own[0] - margin, whole.start), min(own[1] + margin, whole.stop))
+                first = own[0] - margin * _margins_before(study.beats.time, own[0], margin)
+                yield Span(*own), Span(max(first, whole.start), min(own[1] + margin, whole.stop))
+
+
+def _margins_before(beats: np.ndarray, start: int, margin: int) -> int:
+    """A silence is judged by the beats before it, so a part that begins in one reaches back to them."""
+    earlier = beats[: np.searchsorted(beats, start)][-_LEADING_BEATS:]
+    return min((start - int(earlier[0])) // margin + 1, _MOST_MARGINS) if len(earlier) else 1
 
 
 def _levels(millivolts: Floats, columns: int, rate: int) -> Floats:
@@ -110,8 +119,8 @@ def _as_layer(found: Judgement, first: FirstReading, board: Layer, own: Span, st
         for name, spells in found.spells.items()
     }
     shift_ms = ((exact - times) * 1000 / rate)[found.is_measured].astype(np.float32)
-    intervals = {name: column + shift_ms * (not name.endswith("_ms")) for name, column in found.intervals.items()}
-    tables = {
+    intervals = found.intervals | {name: found.intervals[name] + shift_ms for name in ENDS}
+    tables: dict[str, Table] = {
         "intervals": {"time": times[found.is_measured], **intervals},
         "blocked_p": {"time": in_study(found.blocked_p)},
     }
@@ -133,7 +142,7 @@ def _joined(parts: list[Layer], rate: int) -> Layer:
     time, *columns = map(np.concatenate, zip(*(part.beats.columns for part in parts), strict=True))
     once = np.diff(time, prepend=-rate) > SAME_BEAT_MS * rate / 1000
     measured = [part.measurements for part in parts if part.measurements]
-    tables = {
+    tables: dict[str, Table] = {
         name: {heading: np.concatenate([one[name][heading] for one in measured]) for heading in table}
         for name, table in (measured[0] if measured else {}).items()
     }

@@ -8,11 +8,9 @@ from holter_tools.reading.tracks import Spells, peaks
 _OFFSETS, _P_WAVE_ENDS = np.arange(-40, 45), -9  # samples: a beat with its P and T waves
 _SLOPE = (1, 1, 0, -1, -1)
 _USUAL_BEATS, _FEWEST_USUAL = 8, 3
-_LONG, _CLEAR, _JUDGED = (
-    1.6,
-    round(0.45 * RATE),
-    8 * RATE,
-)  # against the usual interval; samples beside a beat, and after one
+_LONG = 1.6  # against the usual interval
+_CLEAR = round(0.45 * RATE)  # samples that are left beside a beat
+_JUDGED = 8 * RATE  # of a longer silence
 _ALIKE, _BETTER_THAN_P, _SIZES = 0.89, 1.07, (0.04, 0.7)
 
 

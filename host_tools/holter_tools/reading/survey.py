@@ -13,6 +13,7 @@ from holter_tools.reading.tracks import chance, shares
 HOP = 1152  # samples. A window's ends, which see only one side, are left to its neighbours.
 _BATCH = 32
 _USUAL_REACH = 180 * RATE  # on each side, from which the wearer's usual size is taken
+_FEWEST_USUAL = 20  # beats, from farther back if need be
 _LEAST_USUAL_MV = 0.2  # so that the hiss of a line with no ECG on it stays small
 
 
@@ -58,5 +59,5 @@ def _usual_sizes(signal: Floats, starts: np.ndarray, normal_beats: Floats) -> Fl
     """Around each window. It goes by the larger beats, since in a standstill most may be P waves."""
     sizes = heights(signal, normal_beats)
     reaches = np.searchsorted(normal_beats, starts[:, None] + (WINDOW // 2 + np.array([-1, 1]) * _USUAL_REACH))
-    nearby = (np.sort(sizes[first:stop]) for first, stop in reaches.tolist())
+    nearby = (np.sort(sizes[min(first, max(stop - _FEWEST_USUAL, 0)) : stop]) for first, stop in reaches.tolist())
     return np.maximum([near[len(near) * 19 // 20] if len(near) else 0 for near in nearby], _LEAST_USUAL_MV)

@@ -59,7 +59,8 @@ def _waves(signal: Floats, survey: Survey, first: FirstReading, is_present: Flag
     by_board = first.vf & (share > _IN_BAND)
     confirmed = spells(by_board)
     for start, stop in runs_of(first.vf):
-        by_board[start:stop] |= not confirmed[start:stop].any()
+        if not confirmed[start:stop].any():
+            by_board[start:stop] = True
     return spells(by_board)
 
 

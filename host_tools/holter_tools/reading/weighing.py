@@ -45,18 +45,18 @@ class Weighed(NamedTuple):
 def weighed(model: Model, signal: Floats, survey: Survey, first: FirstReading) -> tuple[Weighed, Weighed]:
     """The beats, and the humps that were nearly taken for beats."""
     humps = _humps(signal, survey, first)
-    is_beat = humps.presence > -_MOST_FROM_SHAPE
-    if is_beat.sum() < 2:
+    is_candidate = humps.presence > -_MOST_FROM_SHAPE
+    if is_candidate.sum() < 2:
         return humps.only(humps.presence > 0), humps.only(humps.presence <= 0)
-    logits, af = _by_likeness(model, signal, humps.only(is_beat))
+    logits, af = _by_likeness(model, signal, humps.only(is_candidate))
     by_shape = np.logaddexp.reduce(logits[:, 1:], axis=1) - logits[:, Kind.NONE] - 2
-    humps.presence[is_beat] += np.clip(_SHAPE_SAYS_BEAT * by_shape, -3 * _MOST_FROM_SHAPE, _MOST_FROM_SHAPE)
-    judged, is_beat = is_beat, _alone(humps.times, humps.presence)
+    humps.presence[is_candidate] += np.clip(_SHAPE_SAYS_BEAT * by_shape, -3 * _MOST_FROM_SHAPE, _MOST_FROM_SHAPE)
+    is_beat = _alone(humps.times, humps.presence)
     beats = humps.only(is_beat)
-    if len(beats.times) > 1 and (judged != is_beat).any():  # a false beat spoils its neighbours' intervals
+    if len(beats.times) > 1 and (is_candidate != is_beat).any():  # a false beat spoils its neighbours' intervals
         logits, af = _by_likeness(model, signal, beats)
     else:
-        logits, af = logits[is_beat[judged]], af[is_beat[judged]]
+        logits, af = logits[is_beat[is_candidate]], af[is_beat[is_candidate]]
     return beats._replace(kinds=_kinds(beats, logits, first), af=af), humps.only(~is_beat)
 
 

@@ -12,33 +12,12 @@ from holter_tools import reading
 from holter_tools.analyze.run import analyze
 from holter_tools.kinds import NOT_ECG
 from holter_tools.reading import model, reader
-from holter_tools.recordings import Recording, open_recording
+from holter_tools.recordings import open_recording
 from holter_tools.research.training.noises import Noises
 from holter_tools.simulator.patient import Patient
 from holter_tools.study import Signal
 from holter_tools.study.beats import PACED
-
-RATE = 360
-
-
-def read(source):
-    millivolts = np.concatenate(list(source.pieces(RATE))) if isinstance(source, Patient) else source
-    return analyze(Recording.from_millivolts(millivolts, RATE), Settings(), reading="both")
-
-
-def kinds(source):
-    return [finding.kind for finding in read(source).findings]
-
-
-def without_complexes(patient, is_dropped):
-    """Its P waves stay."""
-    millivolts, noise = patient.millivolts(), np.random.default_rng(1)
-    for turn, beat in enumerate(patient.true_beats):
-        if is_dropped(turn):
-            start, stop = round((beat.time_s - 0.06) * RATE), round((beat.time_s + 0.45) * RATE)
-            millivolts[start:stop] = np.linspace(millivolts[start], millivolts[stop], stop - start)
-            millivolts[start:stop] += noise.normal(0, 0.008, stop - start)
-    return millivolts
+from tests.support.reading import RATE, kinds, read, without_complexes
 
 
 @pytest.mark.parametrize(
@@ -81,6 +60,11 @@ def test_every_other_complex_missing_is_two_to_one_block_with_its_p_waves():
     (spell,) = study.layers[0].spells["av_block_2"]
     assert (spell.detail, spell.start / RATE, spell.stop / RATE) == pytest.approx(("2:1", 23, 53), abs=2)
     assert len(study.measurements["blocked_p"]["time"]) == 20
+
+
+def test_sinus_rhythm_that_returns_after_a_block_is_no_svt():
+    patient = Patient(rate=108).sinus(200)
+    assert kinds(without_complexes(patient, lambda turn: 60 < turn < 280 and turn % 2, 0.33)) == ["av_block_2"]
 
 
 def test_a_sinus_node_that_skips_is_no_block():
