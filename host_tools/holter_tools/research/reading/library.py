@@ -22,6 +22,7 @@ from holter_tools.research.training.corpus import Known, ward_runs
 
 LUDB_LEADS = ("ii", "i", "v5")
 _ALLOWED = {"mitdb": [*RECORD_SETS["ds1"], "104", "217"], "cudb": RECORD_SETS["cu-odd"]}
+_REPORTING = (*RECORD_SETS["ds2"], "102", "107")  # of mitdb, from which the whole QT Database has cuts
 _BY_CLASS = {"N": N, "S": S, "V": V, "F": V, "Q": SOME_BEAT}  # a fusion beat shows that a ventricular focus fired
 _BY_SYMBOL = {"/": PACED, "f": PACED | N, "j": N | S, "e": N | S, "n": N | S}
 _BOARD_RATE = 360
@@ -33,6 +34,7 @@ def names_in(data: Path, database: str) -> list[str]:
     """The records that may be trained on."""
     records = sorted(path.stem for path in (data / database).glob("*.hea"))
     records = [record for record in records if record in _ALLOWED.get(database, (record,))]
+    records = [record for record in records if database != "qtwaves" or record.removeprefix("sel") not in _REPORTING]
     if not records:
         raise HolterError(f"{data} has no records in {database}/, which training needs; see docs/training.md")
     return [f"{database}/{record}" for record in records]
