@@ -38,6 +38,7 @@ class Kind(NamedTuple):
     marker: str = ""  # tells it apart on a printer without colour; with none, its time is shaded
     is_urgent: bool = False  # a doctor should see it promptly
     rates: tuple[float, float] | None = None  # between which a mean over SUSTAINED_S makes it, in bpm
+    hidden_by: tuple[str, ...] = ()  # the kinds within which it is not looked for
 
     @property
     def lasts(self) -> bool:
@@ -61,6 +62,7 @@ class Kind(NamedTuple):
 
 
 _V_RUN, _S_RUN = (VENTRICULAR, UNKNOWN), (SUPRAVENTRICULAR, NORMAL)
+_HIDE_BLOCK = ("af", "flutter", "pacing")
 _CLEARS, _MAKES_NOISE, _VOIDS, _RELABELS = Rejecting
 
 # Gravest first.
@@ -73,15 +75,15 @@ _ROWS = (
     Kind("vt", "Ventricular tachycardia", "a fast run from the lower chambers", "ventricular", "(VT",
          _RELABELS, (board.LONG_FAST_RUN, board.SHORT_FAST_RUN), "run", _V_RUN, short="VT", marker="v", is_urgent=True),
     Kind("av_block_3", "Complete heart block", "the lower chambers do not follow the upper", "pause", "(B3",
-         short="Block III", marker="P", is_urgent=True),
+         short="Block III", marker="P", is_urgent=True, hidden_by=_HIDE_BLOCK),
     Kind("av_block_2", "Second-degree heart block", "some beats do not reach the lower chambers", "pause", "(BII",
-         short="Block II", marker="d", is_urgent=True),
+         short="Block II", marker="d", is_urgent=True, hidden_by=_HIDE_BLOCK),
     Kind("ivr", "Idioventricular rhythm", "a slow run from the lower chambers", "ventricular", "(IVR",
          _RELABELS, (board.LONG_SLOW_RUN, board.SHORT_SLOW_RUN), "run", _V_RUN, short="IVR", marker="1"),
     Kind("af", "Atrial fibrillation", "AF, an irregular rhythm", "af", "(AFIB",
-         _CLEARS, (board.AF,), is_atrial=True, is_urgent=True),
+         _CLEARS, (board.AF,), is_atrial=True, is_urgent=True, hidden_by=("pacing",)),
     Kind("flutter", "Atrial flutter", "the upper chambers race in a steady wave", "af", "(AFL",
-         is_atrial=True, short="Flutter", is_urgent=True),
+         is_atrial=True, short="Flutter", is_urgent=True, hidden_by=("pacing",)),
     Kind("svt", "Supraventricular tachycardia", "a fast run from the upper chambers", "supraventricular", "(SVTA",
          _RELABELS, (board.SVT,), "run", _S_RUN, short="SVT", marker="^"),
     Kind("pause", "Pause", f"{SHORTEST_PAUSE_S} s or more between beats", "pause", "",

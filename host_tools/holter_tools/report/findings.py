@@ -16,7 +16,7 @@ from holter_tools.report.words import AF_INTERVAL, counted, duration, percent
 from holter_tools.study import FINDINGS, Counted, Finding, Span, Totals
 from holter_tools.study.beats import PACED
 from holter_tools.study.model import NEARLY_ALL
-from holter_tools.study.spans import common, total, without
+from holter_tools.study.spans import common, merged, total, without
 
 _FEWEST_S = 5  # of analysable signal, below which nothing is ruled out
 _RATE_TREND = 1  # of SPANS: the one of 15 s
@@ -57,6 +57,7 @@ class Row(NamedTuple):
     is_complete: bool  # or there may have been more, in hours whose beats are gone or where it was not looked for
     is_sought: bool
     is_sought_throughout: bool  # or only where the signal was read again, and that is little of it
+    is_hidden: bool  # for much of the time, by a rhythm within which it is not looked for
     is_decided: bool  # it was looked for, in enough signal
     seconds: float  # in all, or 0 if that is not known
     burden_percent: float | None  # of the analysable time in an atrial rhythm, or of the beats that are paced
@@ -157,6 +158,7 @@ def _row(study: Counted, strips: Strips, key: str) -> Row:
         is_complete=not (key == "pause" and unlogged) and (is_sought_throughout or not (is_sought and found)),
         is_sought=is_sought,
         is_sought_throughout=is_sought_throughout,
+        is_hidden=_is_hidden(study, kind),
         is_decided=is_sought_throughout and has_signal,
         seconds=af_s or (0 if unlogged else sum(example.seconds for example in examples)),
         burden_percent=_burden(study, key, examples) if is_sought_throughout else None,
@@ -168,6 +170,11 @@ def _row(study: Counted, strips: Strips, key: str) -> Row:
         span_bpm=_span_bpm(study, found) if kind.is_atrial else None,
         long=sum(one.seconds > LONG_PAUSE_S for one in examples) if key in _PAUSES else 0,
     )
+
+
+def _is_hidden(study: Counted, kind: Kind) -> bool:
+    hiding = merged((one.start, one.end) for one in study.conditions if one.name in kind.hidden_by)
+    return total(common(hiding, study.analysable)) > (1 - NEARLY_ALL) * total(study.analysable)
 
 
 def _span_bpm(study: Counted, found: list[Finding]) -> tuple[int, int] | None:

@@ -9,6 +9,8 @@ from holter_tools.measures import intervals
 from holter_tools.measures.intervals import FEWEST_BEATS, NAMES, AverageBeat
 from holter_tools.report.words import DASH, counted, listed
 from holter_tools.study import Counted
+from holter_tools.study.layers import OTHER_LEAD
+from holter_tools.study.spans import total
 from holter_tools.study.waves import measured_beats
 
 LIMITS = (
@@ -48,7 +50,9 @@ class Intervals:
     def has_p_waves(self) -> bool:
         """Whether they lead the beats for most of the time that was measured. Fast beats do not outvote slow ones."""
         spans = np.diff(self.table["time"], prepend=self.table["time"][:1]).clip(max=_SPEAKS_FOR_S * self._study.rate)
-        return bool(self.medians["pr_ms"] and spans[np.isfinite(self.table["pr_ms"])].sum() > _MOSTLY * spans.sum())
+        unread = sum(total(source.spans) for source in self._study.sources if source.analysis == OTHER_LEAD)
+        led = spans[np.isfinite(self.table["pr_ms"])].sum()
+        return bool(self.medians["pr_ms"] and led > _MOSTLY * (spans.sum() + unread))
 
     @property
     def words(self) -> str:

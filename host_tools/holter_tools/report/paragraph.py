@@ -16,6 +16,7 @@ _MOST_DESCRIBED = 4  # kinds of finding; the rest are only named
 _NOT_LOOKED_FOR = "Not looked for"
 _WHY_ABSENT: tuple[tuple[str, Callable[[Row], object]], ...] = (
     (_NOT_LOOKED_FOR, lambda row: not (row.is_sought or row.rejected)),
+    ("Cannot be told during AF, flutter or pacing", lambda row: row.is_hidden and not row.rejected),
     ("Looked for only in part of the recording", lambda row: not (row.is_sought_throughout or row.rejected)),
     ("Too short or too noisy to tell", lambda row: not (row.is_decided or row.rejected)),
     ("Not known for the hours whose beats are gone", lambda row: not row.is_complete),

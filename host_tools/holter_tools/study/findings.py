@@ -52,9 +52,18 @@ def findings(study: Resolved, events: EventIndex) -> tuple[Finding, ...]:
             bpm = 0 if kind.rejecting is Rejecting.VOIDS else event.value
             verdict = "accepted" if is_accepted else ""
             in_af, detail = study.is_af_interval(event), study.detail(spells, event.start + 1, stop)
+            if event.kind == kinds.LONG_FAST_RUN:
+                detail = _slow_part(study, event, stop)
             rows.append(Finding(name, event.start, stop, event.beats, bpm, verdict, event, in_af, detail))
         found += sorted(rows, key=lambda row: (row.start - row.stop, row.start))
     return tuple(found)
+
+
+def _slow_part(study: Resolved, run: Event, stop: int) -> str:
+    """Eight fast beats make a whole run a fast one, though it began slowly or then slowed."""
+    limit_bpm = study.settings_at(run.start).fast_run_bpm
+    fast_beats = (run.value + 1) * (stop - run.start) / (60 * study.rate) + 2
+    return f"in part under {limit_bpm} bpm" if run.value <= limit_bpm or run.beats > fast_beats else ""
 
 
 def _pauses(study: Resolved, events: EventIndex) -> list[Event]:

@@ -13,6 +13,7 @@ from holter_tools.report.content import Content
 from holter_tools.simulator.patient import Patient
 from holter_tools.study import Edit, Signal, count, load_study, resolve
 from holter_tools.study.beats import PACED
+from holter_tools.study.layers import OTHER_LEAD
 from holter_tools.viewer import waves
 from tests.support.labelled import RATE, record
 from tests.support.layers import intervals, reading, relabelled
@@ -133,3 +134,28 @@ def test_a_long_pr_is_called_common_only_if_it_is_mild_and_all_else_is_well(stud
 def test_a_family_of_paced_or_fusion_beats_has_its_card(study, tmp_path, edits, name):
     write_study(read(study, *edits, beats=relabelled(study.beats, 0, study.length, PACED)), tmp_path, html=True)
     assert f'<span class="{name[0]}">{name}</span>' in (tmp_path / "report.html").read_text()
+
+
+def test_what_pacing_hides_is_not_said_to_be_absent(study, summary):
+    lines = summary(beats=relabelled(study.beats, 0, study.length, PACED), pacing=[(0, 200)])["first_page"]
+    (hidden,) = [line for line in lines if "atrial fibrillation" in line]
+    assert hidden.startswith("Cannot be told during") and "second-degree heart block" in hidden
+
+
+@pytest.mark.parametrize(
+    ("runs", "is_partly_slow"), [([(40, 80), (12, 180)], True), ([(9, 120), (80, 70)], True), ([(40, 110)], False)]
+)
+def test_a_fast_run_that_was_slow_in_part_says_so(tmp_path, runs, is_partly_slow):
+    patient = Patient(rate=60).sinus(30)
+    for beats, bpm in runs:
+        patient.vt(beats, bpm)
+    (run,) = count(resolve(load_study(record(tmp_path, patient.sinus(10))))).findings
+    assert (run.kind, run.detail) == ("vt", "in part under 100 bpm" * is_partly_slow)
+
+
+@pytest.mark.parametrize(("dies_at_s", "opening"), [(40, "The predominant rhythm is not known"), (160, "Mostly sinus")])
+def test_p_waves_name_the_rhythm_only_if_their_lead_lasted(study, tmp_path, dies_at_s, opening):
+    other = replace(reading(study, covered=[(dies_at_s * RATE, study.length)]), analysis=OTHER_LEAD)
+    layers = (reading(study, measurements=measured(study)), other)
+    found = write_study(count(resolve(replace(study, layers=layers))), tmp_path, html=False)
+    assert found["paragraph"].startswith(opening)
