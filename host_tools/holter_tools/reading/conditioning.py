@@ -24,6 +24,13 @@ def conditioned(millivolts: Floats, rate: float) -> Floats:
     return ((signal - moving_mean(moving_mean(signal, _BASELINE), _BASELINE)) * present).astype(np.float32)
 
 
+def upright(signal: Floats) -> Floats:
+    """The networks know either polarity, but not to the last beat. Swapped electrodes should change no label."""
+    starts = np.arange(0, len(signal), SIZE_STEP)
+    leaning = np.maximum.reduceat(signal, starts) + np.minimum.reduceat(signal, starts)
+    return -signal if np.median(leaning) < 0 else signal
+
+
 def sizes(signal: Floats) -> Floats:
     """From peak to peak in each SIZE_STEP, along the last axis."""
     starts = np.arange(0, max(signal.shape[-1] - SIZE_STEP // 2, 1), SIZE_STEP)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from holter.beats.records import GAP, GOOD, NO_FAMILY
 from holter_tools.kinds import NOT_ECG
-from holter_tools.reading.conditioning import RATE, Floats, conditioned
+from holter_tools.reading.conditioning import RATE, Floats, conditioned, upright
 from holter_tools.reading.first import SLIGHT_GAP_S, FirstReading, first_reading
 from holter_tools.reading.foreign import MOSTLY
 from holter_tools.reading.intervals import ENDS
@@ -59,7 +59,7 @@ def _read_part(model: Model, study: Study, board: Layer, own: Span, stretch: Spa
     millivolts = np.concatenate([*mended([millivolts], round(SLIGHT_GAP_S * study.rate))])
     for start, stop in straight_lines(millivolts, study.rate):
         millivolts[start:stop] = np.nan
-    signal = conditioned(millivolts, study.rate)
+    signal = upright(conditioned(millivolts, study.rate))
     first = first_reading(board, stretch, study.rate, -(-len(signal) // RHYTHM_STEP))
     judgement = judged(model, signal, _levels(millivolts, len(first.quality), study.rate), first, may_be_foreign)
     return _as_layer(judgement, first, board, own, stretch, study.rate)

@@ -152,6 +152,12 @@ def test_real_beats_that_shrink_to_a_twelfth_are_no_pause(database, name, channe
     assert kinds(millivolts + np.random.default_rng(1).normal(0, 0.006, len(millivolts))) == []
 
 
+def test_swapped_electrodes_change_no_label(database):
+    millivolts = np.concatenate(list(open_recording(database("mitdb") / "207", 0).millivolts(RATE)))[: 120 * RATE]
+    one, other = (read(sign * millivolts).beats for sign in (1, -1))
+    assert (one.time.tolist(), one.code.tolist()) == (other.time.tolist(), other.code.tolist())
+
+
 def test_paced_beats_are_pacing_and_no_run():
     study = read(Patient(rate=75).sinus(20).beats("P" * 40, 1000).sinus(20))
     assert [finding.kind for finding in study.findings] == ["pacing"]
