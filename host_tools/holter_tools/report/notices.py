@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from holter_tools.report.findings import standing
 from holter_tools.report.words import Times, counted, duration, percent
 from holter_tools.study import Counted, Span
 from holter_tools.study.layers import OTHER_LEAD, READING
@@ -28,7 +29,7 @@ def notices(study: Counted, times: Times) -> list[Notice]:
         found.append(Notice(text, True))
     if study.signatures and not study.signature:
         found.append(Notice(f"{study.signing}.", True))
-    if not study.totals.sum("beats"):
+    if not (study.totals.sum("beats") or standing(study)):
         found.append(Notice("No beats were found. Check the electrodes and their cables.", True))
     elif (share := study.totals.sum("analysable_s") * study.rate / study.length) < _POOR_SHARE:
         text = f"Only {percent(100 * share)} of the time was analysable. The counts say nothing of the rest."

@@ -1,0 +1,30 @@
+"""No output gives an all-clear, a zero or a count for what it cannot know."""
+
+from dataclasses import replace
+
+import pytest
+
+from holter.board import Files
+from holter_tools.report import write_study
+from holter_tools.simulator.patient import Patient
+from holter_tools.study import Edit, count, load_study, resolve
+from tests.support.labelled import record
+from tests.support.layers import reading
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("plain")
+    return load_study(record(folder, Patient(rate=60).sinus(120), mount_card=lambda: Files(str(folder))))
+
+
+def read(study, *edits, **layer):
+    return count(resolve(replace(study, layers=(reading(study, **layer),)), map(Edit.parse, edits)))
+
+
+def test_fibrillation_throughout_is_not_blamed_on_the_electrodes(study, tmp_path):
+    in_vf, in_noise = (
+        write_study(read(study, f"{edit} 0-{study.length}"), tmp_path, html=False) for edit in ("mark vf", "noise")
+    )
+    assert (in_vf["beats"], in_noise["beats"]) == (0, 0)
+    assert ["electrodes" in " ".join(found["notices"]) for found in (in_vf, in_noise)] == [False, True]
