@@ -10,7 +10,7 @@ from holter.study import FASTEST_RUN
 from holter.summary.records import UNKNOWN
 from holter.summary.trends import EPOCH_S, SPANS
 from holter_tools.kinds import KINDS as FOUND
-from holter_tools.kinds import LONG_PAUSE_S, SHORTEST_PAUSE_S, Kind
+from holter_tools.kinds import LONG_PAUSE_S, SHORTEST_PAUSE_S, SUSTAINED_S, Kind
 from holter_tools.report.strips import Strip, Strips
 from holter_tools.report.words import AF_INTERVAL, counted, duration, percent
 from holter_tools.study import FINDINGS, Counted, Finding, Span, Totals
@@ -148,7 +148,6 @@ def _row(study: Counted, strips: Strips, key: str) -> Row:
     sought = study.sought(key if key in FOUND else "pause")
     is_sought = bool(sought or kind.rates) or key in study.stack.sought
     is_sought_throughout = _is_throughout(study, sought) or (is_sought and not study.analysable)
-    has_signal = study.has_af_verdict if kind.is_atrial else study.totals.sum("analysable_s") >= _FEWEST_S
     af_s = study.totals.sum("af_s") if key == "af" else 0
     rated_s = sum(example.seconds for example in rated)
     return Row(
@@ -159,7 +158,7 @@ def _row(study: Counted, strips: Strips, key: str) -> Row:
         is_sought=is_sought,
         is_sought_throughout=is_sought_throughout,
         is_hidden=_is_hidden(study, kind),
-        is_decided=is_sought_throughout and has_signal,
+        is_decided=is_sought_throughout and _has_signal(study, kind),
         seconds=af_s or (0 if unlogged else sum(example.seconds for example in examples)),
         burden_percent=_burden(study, key, examples) if is_sought_throughout else None,
         mean_bpm=round(sum(one.bpm * one.seconds for one in rated) / rated_s) if kind.is_atrial and rated_s else None,
@@ -170,6 +169,14 @@ def _row(study: Counted, strips: Strips, key: str) -> Row:
         span_bpm=_span_bpm(study, found) if kind.is_atrial else None,
         long=sum(one.seconds > LONG_PAUSE_S for one in examples) if key in _PAUSES else 0,
     )
+
+
+def _has_signal(study: Counted, kind: Kind) -> bool:
+    """A strip that goes at a kind's rate may have ended before that had lasted long enough."""
+    if kind.is_atrial:
+        return study.has_af_verdict
+    goes_so = kind.rates and kind.rates[0] < (study.totals.mean_bpm or 0) < kind.rates[1]
+    return study.totals.sum("analysable_s") >= (2 * SUSTAINED_S if goes_so else _FEWEST_S)
 
 
 def _is_hidden(study: Counted, kind: Kind) -> bool:

@@ -28,3 +28,10 @@ def test_fibrillation_throughout_is_not_blamed_on_the_electrodes(study, tmp_path
     )
     assert (in_vf["beats"], in_noise["beats"]) == (0, 0)
     assert ["electrodes" in " ".join(found["notices"]) for found in (in_vf, in_noise)] == [False, True]
+
+
+@pytest.mark.parametrize(("bpm", "counts"), [(33, [None, 0]), (70, [0, 0]), (230, [0, None])])
+def test_a_short_strip_at_an_extreme_rate_does_not_rule_that_rate_out(tmp_path, bpm, counts):
+    strip = count(resolve(load_study(record(tmp_path, Patient(rate=bpm).sinus(25)))))
+    found = write_study(strip, tmp_path, html=False)["findings"]
+    assert [found[name]["count"] for name in ("slow_rate", "fast_rate")] == counts
