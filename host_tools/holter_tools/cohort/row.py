@@ -47,8 +47,7 @@ def _doubts(study: Counted, summary: dict[str, Any], usable_percent: float) -> l
         doubts.append(f"only {percent(analysable)} could be analysed")
     elif usable_percent < _SOUND_PERCENT:
         doubts.append(f"NN intervals fill only {percent(usable_percent)}")
-    unchecked = (KINDS[finding.kind] for finding in study.findings if not finding.verdict)
-    if kinds := dict.fromkeys(kind.words for kind in unchecked if kind.is_arrhythmia or kind.name == "pacing"):
+    if kinds := dict.fromkeys(KINDS[finding.kind].words for finding in study.findings if not finding.verdict):
         doubts.append("not reviewed: " + ", ".join(kinds))
     doubts += ["part of the study is damaged"] * bool(study.damage or study.damaged_files)
     doubts += ["its download is not complete"] * study.is_partial

@@ -120,3 +120,9 @@ def test_files_that_belong_together_are_one_and_those_that_share_a_stem_are_told
 def test_a_process_that_dies_costs_only_its_own_item():
     sources = ["1 + 1", "__import__('os')._exit(1)", "2 + 2"]
     assert [result for _, result in in_workers(eval, sources, {}, 1)] == [2, None, 4]
+
+
+def test_a_very_fast_rate_is_a_doubt(tmp_path):
+    (tmp_path / "racing.txt").write_text("rr\n" + "270\n274\n" * 100)
+    (row,) = microholter.cohort([tmp_path / "racing.txt"], tmp_path / "out", jobs=1).table.itertuples()
+    assert row.doubts == "not reviewed: very fast rate"
