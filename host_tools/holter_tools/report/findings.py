@@ -68,10 +68,12 @@ class Row(NamedTuple):
     rejected: int
     span_bpm: tuple[int, int] | None = None  # the slowest and the fastest 15 s of an atrial rhythm
     long: int = 0  # of pauses, those over LONG_PAUSE_S
+    in_strips: int = 0  # of the total, those seen only in a strip, which may all be parts of one episode
 
     @property
     def amount(self) -> str:
-        return ("" if self.is_complete else "at least ") + counted(self.total, self.kind.noun)
+        fewest = max(self.total - self.in_strips, 1) if self.in_strips else self.total
+        return "at least " * (not self.is_complete or self.in_strips > 0) + counted(fewest, self.kind.noun)
 
     @property
     def burden(self) -> str:
@@ -168,6 +170,7 @@ def _row(study: Counted, strips: Strips, key: str) -> Row:
         rejected=verdicts.count("rejected"),
         span_bpm=_span_bpm(study, found) if kind.is_atrial else None,
         long=sum(one.seconds > LONG_PAUSE_S for one in examples) if key in _PAUSES else 0,
+        in_strips=sum(one.name == key and one.in_strips for one in study.conditions),
     )
 
 

@@ -215,7 +215,8 @@ def _finding(row: Row) -> Line:
     in_all = f"{duration(row.seconds)} in all" * (row.kind.noun == "episode" and row.total > 1 and row.seconds > 0)
     mean = f"mean {row.mean_bpm} bpm" if row.mean_bpm else ""
     span = "{} to {} over 15 s".format(*row.span_bpm) if row.span_bpm else ""
-    count = Cell(row.amount + burden, ", ".join(filter(None, (in_all, mean, span, row.over, *verdicts))))
+    seen = f"seen in {counted(row.in_strips, 'strip')}" * bool(row.in_strips)
+    count = Cell(row.amount + burden, ", ".join(filter(None, (seen, in_all, mean, span, row.over, *verdicts))))
     fastest = None if row.key in ("slow_rate", "pacing") else row.fastest
     if fastest and fastest == row.longest:
         quickest = Cell(_SAME if row.total > 1 else "")

@@ -83,7 +83,7 @@ def facts(first_page: FirstPage) -> dict[str, Any]:
         "mean_bpm": totals.mean_bpm,
         "v_burden_percent": totals.v_burden_percent if study.has_waveform else None,
         "s_burden_percent": totals.s_burden_percent if study.has_waveform else None,
-        "af_burden_percent": totals.af_burden_percent if study.has_af_verdict else None,
+        "af_burden_percent": study.af_burden_percent,
         "paced_percent": paced_percent(study),
         **{name: total(name) for name in ("couplets", "runs", "pauses")},
         **{

@@ -97,6 +97,12 @@ class Counted(Resolved):
         return bool((is_enough and self.has_waveform) or self.totals.sum("af_s"))
 
     @property
+    def af_burden_percent(self) -> float | None:
+        """None if AF could not be told, or if all that was found of it lies in strips."""
+        is_known = self.has_af_verdict and (self.totals.sum("af_s") or not self.spans(kinds.AF))
+        return self.totals.af_burden_percent if is_known else None
+
+    @property
     def looked_for_pacing(self) -> bool:
         return bool(self.sought("pacing"))
 

@@ -68,6 +68,7 @@ def summarise(revision: int, study: Counted) -> dict[str, Any]:
     totals = study.totals
     rates = f"{totals.mean_bpm} bpm" + (f" ({totals.min_bpm}{words.DASH}{totals.max_bpm})" if totals.min_bpm else "")
     pauses = sum(finding.kind in ("pause", "asystole") and finding.verdict != "rejected" for finding in study.findings)
+    no_burden = "found, burden unknown" if study.spans(kinds.AF) else "cannot tell"
     figures = [
         ("Beats", "", f"{totals.beats:,}"),
         ("Rate", "", rates if totals.mean_bpm else words.DASH),
@@ -75,7 +76,7 @@ def summarise(revision: int, study: Counted) -> dict[str, Any]:
         ("V runs", "V", f"{totals.count(*kinds.RUNS):,}"),
         ("S", "S", f"{totals.labels['S']:,} ({words.percent(totals.s_burden_percent)})"),
         ("Pauses", "pause", f"{pauses:,}"),
-        ("AF", "af", words.percent(totals.af_burden_percent) if study.has_af_verdict else "cannot tell"),
+        ("AF", "af", no_burden if study.af_burden_percent is None else words.percent(study.af_burden_percent)),
         ("Analysable", "", words.duration(totals.sum("analysable_s"))),
     ]
     figures = [(name, group, value) for name, group, value in figures if study.has_waveform or not group]

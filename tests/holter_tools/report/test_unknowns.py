@@ -7,8 +7,9 @@ import pytest
 from holter.board import Files
 from holter_tools.report import write_study
 from holter_tools.simulator.patient import Patient
-from holter_tools.study import Edit, count, load_study, resolve
-from tests.support.labelled import record
+from holter_tools.study import Edit, Signal, count, load_study, resolve
+from holter_tools.viewer.overview import summarise
+from tests.support.labelled import RATE, record
 from tests.support.layers import reading
 
 
@@ -35,3 +36,15 @@ def test_a_short_strip_at_an_extreme_rate_does_not_rule_that_rate_out(tmp_path, 
     strip = count(resolve(load_study(record(tmp_path, Patient(rate=bpm).sinus(25)))))
     found = write_study(strip, tmp_path, html=False)["findings"]
     assert [found[name]["count"] for name in ("slow_rate", "fast_rate")] == counts
+
+
+@pytest.mark.parametrize("kind", ["af", "av_block_3"])
+def test_a_spell_in_several_strips_may_be_one_episode_and_has_no_burden(study, tmp_path, kind):
+    seconds = [(10, 30), (50, 70), (90, 110)]
+    strips = [(start * RATE, stop * RATE) for start, stop in seconds]
+    study = replace(study, signal=Signal.of({strip[0]: study.signal.read(*strip) for strip in strips}))
+    result = read(study, covered=strips, **{kind: seconds})
+    found = write_study(result, tmp_path, html=False)
+    assert "at least 1 episode (seen in 3 strips" in found["first_page"][0]
+    shown = next(figure["value"] for figure in summarise(1, result)["totals"] if figure["name"] == "AF")
+    assert (found["af_burden_percent"], shown) == ((None, "found, burden unknown") if kind == "af" else (0, "0 %"))
