@@ -50,7 +50,7 @@ def findings(study: Counted) -> pd.DataFrame:
         bpm=np.array([each.bpm or np.nan for each in found]),
         detail=pd.array([each.detail for each in found], "string"),
         accepted=np.array([each.verdict == "accepted" for each in found], bool),
-        analysis=pd.array([study.maker(each.start, each.stop) for each in found], "string"),
+        analysis=pd.array([study.maker(each.start, each.stop, each.kind) for each in found], "string"),
     )
 
 

@@ -10,6 +10,7 @@ from holter.summary.records import UNKNOWN, UNKNOWN_WORD, Hour, Record
 from holter_tools.report.content import Content
 from holter_tools.report.strips import Strip
 from holter_tools.report.words import event_detail
+from holter_tools.study import FINDINGS
 
 Row = list[Any]
 
@@ -115,5 +116,6 @@ def _episode(content: Content, start: int, event: Event | None, strip: Strip | N
     if strip:
         kept = [_seconds(content, strip.episode.start), _seconds(content, strip.episode.stop), int(strip.withdrawn)]
     study = content.study
-    maker = study.maker(start, content.events.end(event)) if event else study.sources[0].name
+    kind = next((name for name, events in FINDINGS.items() if event and event.kind in events), "")
+    maker = study.maker(start, content.events.end(event), kind) if event else study.sources[0].name
     return [content.times.iso(start), _seconds(content, start), *measured, *kept, text_cell(wearer), text_cell(maker)]

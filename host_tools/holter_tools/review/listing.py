@@ -60,7 +60,7 @@ def listing(study: Counted) -> dict[str, Any]:
                 "verdict": finding.verdict,
                 "in_af": finding.in_af,
                 "detail": finding.detail,
-                "analysis": study.maker(finding.start, finding.stop),
+                "analysis": study.maker(finding.start, finding.stop, finding.kind),
             }
             for finding in study.findings
         ],

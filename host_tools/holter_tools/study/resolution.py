@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from holter.beats.records import GOOD, NOISE, NORMAL, SUPRAVENTRICULAR, UNKNOWN
 from holter.rhythm import events as kinds
 from holter.rhythm.events import Event
-from holter_tools.kinds import KINDS, NOT_ECG, SHORTEST_PAUSE_S
+from holter_tools.kinds import KINDS, NOT_ECG, SHORTEST_PAUSE_S, Kind
 from holter_tools.study.beats import PACED, Beats
 from holter_tools.study.draft import Draft
 from holter_tools.study.edits import Edit, Pin
@@ -29,7 +29,7 @@ from holter_tools.study.sustained import sustained
 _NEIGHBOURS = 8  # intervals on each side, from which the usual one is taken
 _LONGEST_BRIDGE = 1.3  # usual intervals: under the least that can count as a missed beat
 _MARGIN_MS = 200  # of good signal that is left around a real beat
-_FEWEST_PACED = 3  # beats in a row that make an episode
+_SHORTEST_RUN = 3  # beats in a row that make a run, or an episode of pacing
 _PACING_GOES_ON_S = 30  # through the wearer's own beats
 
 
@@ -80,9 +80,22 @@ class Resolved(Study):
             rows[within(times, source.spans)] = row
         return rows
 
-    def maker(self, start: int, stop: int) -> str:
-        """The name of the source that has the most of this time."""
+    def maker(self, start: int, stop: int, kind: str = "") -> str:
+        """The name of the source that has the most of this time, unless it is a finding that only edits have made."""
+        if self.review.edits and kind in KINDS and self._is_from_edits(KINDS[kind], Span(start, stop + 1)):
+            return "review"
         return max(reversed(self.sources), key=lambda source: covered(source.spans, start, stop + 1)).name
+
+    def _is_from_edits(self, kind: Kind, span: Span) -> bool:
+        if kind.labels and self.review.changed_beats:
+            before, after = (
+                np.sum(beats.between(*span).label == kind.labels[0]) for beats in (self.stack.beats, self.beats)
+            )
+            return bool(before < min(after, _SHORTEST_RUN))
+        if kind.rates:
+            marks = (edit.target.span for edit in self.review.edits if (edit.action, edit.word) == ("mark", kind.name))
+            return covered(merged(marks), *span) > 0
+        return kind.lasts and not covered(self.stack.spans(kind.name), *span)
 
     @property
     def provenance(self) -> str:
@@ -224,7 +237,7 @@ def _false_silences(study: Study, draft: Draft, time: np.ndarray) -> list[Span]:
 def _from_beats(draft: Draft, beats: Beats) -> dict[str, tuple[Span, ...]]:
     """The spells that follow from the rate, and the pacing that follows from a reviewer's labels."""
     rate = draft.study.rate
-    runs = [run for run in runs_of((beats.code == PACED) & beats.edited) if run[1] - run[0] >= _FEWEST_PACED]
+    runs = [run for run in runs_of((beats.code == PACED) & beats.edited) if run[1] - run[0] >= _SHORTEST_RUN]
     paced = [(int(beats.time[first]), int(beats.time[stop - 1]) + 1) for first, stop in runs]
     rates = {name: sustained(beats, rate, *kind.rates) for name, kind in KINDS.items() if kind.rates}
     return rates | {"pacing": merged(paced, _PACING_GOES_ON_S * rate)}

@@ -96,7 +96,7 @@ def _finding(finding: Finding, study: Counted) -> dict[str, Any]:
         "title": kind.title,
         "group": kind.group,
         "detail": str(example(finding, study.rate)),
-        "analysis": study.maker(finding.start, finding.stop),
+        "analysis": study.maker(finding.start, finding.stop, finding.kind),
         "start": finding.start,
         "stop": finding.stop,
         "verdict": finding.verdict,

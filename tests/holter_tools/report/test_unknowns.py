@@ -1,9 +1,11 @@
 """No output gives an all-clear, a zero or a count for what it cannot know."""
 
+import csv
 from dataclasses import replace
 
 import pytest
 
+import microholter
 from holter.board import Files
 from holter_tools.report import write_study
 from holter_tools.simulator.patient import Patient
@@ -48,3 +50,13 @@ def test_a_spell_in_several_strips_may_be_one_episode_and_has_no_burden(study, t
     assert "at least 1 episode (seen in 3 strips" in found["first_page"][0]
     shown = next(figure["value"] for figure in summarise(1, result)["totals"] if figure["name"] == "AF")
     assert (found["af_burden_percent"], shown) == ((None, "found, burden unknown") if kind == "af" else (0, "0 %"))
+
+
+def test_what_a_reviewer_made_is_not_credited_to_an_analysis(study, tmp_path):
+    edits = "mark av_block_2 10s-20s", "relabel 30s-36s V", "mark slow_rate 40s-50s", "mark flutter 70s-90s"
+    result = read(study, *edits, flutter=[(60, 80)])
+    makers = {"av_block_2": "review", "ivr": "review", "slow_rate": "review", "flutter": "reading test"}
+    assert dict(microholter.Study(result).findings[["kind", "analysis"]].to_numpy()) == makers
+    write_study(result, tmp_path, html=False)
+    rows = csv.DictReader((tmp_path / "episodes.csv").read_text().splitlines())
+    assert [row["analysis"] for row in rows if row["kind"] in ("av_block_2", "flutter")] == ["review", "reading test"]
