@@ -87,7 +87,8 @@ def _of_variability(strict: bool) -> list[str]:
         f"{2 * series.STRICT_NEIGHBOURS + 1} around them"
     )
     return [
-        "NN intervals were those between two normal beats in analysable signal, outside detected atrial fibrillation. "
+        "NN intervals were those between two normal beats in analysable signal, outside detected atrial fibrillation, "
+        "flutter and heart block. "
         "Those over 2.5 s or outside two thirds to five thirds of the running mean were left out"
         f"{stricter * strict}; none was replaced.",
         "Time-domain measures and bands follow the Task Force of the ESC and NASPE (1996).",

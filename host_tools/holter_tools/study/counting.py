@@ -31,6 +31,7 @@ from holter_tools.study.variability import Intervals, intervals, series_of, summ
 _WORTH_A_ROW_S = 5
 _FROM_INTERVALS = ("rr_ms", "pvc_coupling_ms")  # the other histograms need more of a beat than its log keeps
 _AF_NEEDS_INTERVALS, _AF_NEEDS_S = 12, 15
+_NOT_SINUS = ("flutter", "av_block_2", "av_block_3")  # the board's rule for NN intervals knows only of AF
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,9 @@ class Counted(Resolved):
 
     @cached_property
     def intervals(self) -> Intervals:
-        return intervals(self, self.ends_nn)
+        spells = merged((one.start, one.end + 1) for one in self.conditions if one.name in _NOT_SINUS)
+        is_inside = within(self.beats.time, spells)
+        return intervals(self, self.ends_nn & ~(is_inside | np.roll(is_inside, 1)))
 
     @cached_property
     def series(self) -> Series:

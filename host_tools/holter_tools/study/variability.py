@@ -26,7 +26,7 @@ class Intervals(NamedTuple):
 
     time: NDArray[np.int64]
     rr_ms: NDArray[np.float32]  # in whole milliseconds; NaN where it is not known
-    is_normal: NDArray[np.bool_]  # the firmware's summariser took it for an NN interval
+    is_normal: NDArray[np.bool_]  # it is an NN interval
 
 
 def intervals(study: Study, is_normal: NDArray[np.bool_]) -> Intervals:

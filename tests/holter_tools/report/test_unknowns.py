@@ -60,3 +60,9 @@ def test_what_a_reviewer_made_is_not_credited_to_an_analysis(study, tmp_path):
     write_study(result, tmp_path, html=False)
     rows = csv.DictReader((tmp_path / "episodes.csv").read_text().splitlines())
     assert [row["analysis"] for row in rows if row["kind"] in ("av_block_2", "flutter")] == ["review", "reading test"]
+
+
+@pytest.mark.parametrize("kind", ["flutter", "av_block_2", "av_block_3"])
+def test_variability_leaves_out_the_rhythms_that_the_sinus_node_does_not_set(study, kind):
+    times = read(study, **{kind: [(40, 80)]}).series.nn_time_s
+    assert len(times) > 70 and not any((times > 40) & (times < 80))
