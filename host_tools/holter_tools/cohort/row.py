@@ -25,6 +25,7 @@ def tabulate(study: Counted, summary: dict[str, Any], strict: bool) -> tuple[Row
     row: Row = {"doubts": "; ".join(_doubts(study, summary, whole["usable_percent"] or 0)) or None}
     row |= {name: summary[name] for name in _FROM_SUMMARY}
     row |= {f"{label.lower()}_beats": count for label, count in summary["labels"].items()}
+    row |= {} if study.has_waveform else {"s_beats": None, "v_beats": None}
     row |= {"min_bpm": study.totals.min_bpm, "mean_bpm": summary["mean_bpm"], "max_bpm": study.totals.max_bpm}
     row |= {name: summary[name] for name in _BURDENS}
     row |= {f"{name}_count": found["count"] for name, found in summary["findings"].items()}

@@ -35,6 +35,7 @@ def days(content: Content) -> list[Day]:
         is_logged = not any(start <= hour.start < stop for hour in study.stand_ins)
         rates = {"Min bpm": totals.min_bpm, "Mean bpm": totals.mean_bpm, "Max bpm": totals.max_bpm}
         burdens = {"V": totals.v_burden_percent, "S": totals.s_burden_percent, "AF": totals.af_burden_percent}
+        burdens = burdens if study.has_waveform else {}
         cells = {"Analysable": f"{totals.sum('analysable_s') / 3600:.1f} h", "Beats": f"{totals.beats:,}"}
         cells |= {head: str(bpm or DASH) for head, bpm in rates.items()}
         cells |= {head: DASH if share is None else percent(share) for head, share in burdens.items()}

@@ -105,17 +105,20 @@ def trends(content: Content, new: Callable[[tuple[float, float]], Figure] = Figu
         return None
     level = next((at for at, span in enumerate(SPANS) if length_s <= _MOST_POINTS * span[1] * EPOCH_S), len(SPANS) - 1)
     step = SPANS[level][1] * EPOCH_S * study.rate
+    sorts = ("ventricular", "supraventricular") * study.has_waveform
     figure = new((PRINTED_WIDTH_IN, 4.6))
     figure.subplots_adjust(0.045, 0.2, 0.985, 0.95, hspace=0.5)
-    heart, *ectopy = figure.subplots(3, sharex=True, height_ratios=(4, 1, 1))
+    heart, *ectopy = figure.subplots(
+        1 + len(sorts), sharex=True, squeeze=False, height_ratios=(4, *[1] * len(sorts))
+    ).flat
     legend = _heart_rate(heart, content, 0, study.length, level)
     heart.set(title=f"Heart rate in bpm, each point over {duration(step / study.rate)}", xlim=(0, study.length))
-    for axes, values, name in zip(ectopy, study.trends[level].T[1:], ("ventricular", "supraventricular"), strict=False):
+    for axes, values, name in zip(ectopy, study.trends[level].T[1:], sorts, strict=False):
         values = np.where(values == UNKNOWN, 0, values)
         axes.stairs(values, np.arange(len(values) + 1) * step, fill=True, color=COLOURS[name])
         axes.set(title=f"{name.capitalize()} beats a minute", ylim=(0, max(values.max() * 1.1, 10)))
         axes.yaxis.set_major_locator(MaxNLocator(2, integer=True))
-    time_axis(ectopy[-1], content)
+    time_axis(figure.axes[-1], content)
     figure.legend(legend.values(), legend, loc="lower center", ncols=4, fontsize=7.5)
     return figure
 

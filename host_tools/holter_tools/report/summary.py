@@ -85,7 +85,8 @@ def facts(first_page: FirstPage) -> dict[str, Any]:
         "s_burden_percent": totals.s_burden_percent if study.has_waveform else None,
         "af_burden_percent": study.af_burden_percent,
         "paced_percent": paced_percent(study),
-        **{name: total(name) for name in ("couplets", "runs", "pauses")},
+        **{name: total(name) if study.has_waveform else None for name in ("couplets", "runs")},
+        "pauses": total("pauses"),
         **{
             key: {unit: extreme.value, **when(extreme.time)} if (extreme := content.extremes.get(name)) else None
             for key, name, unit in _EXTREMES

@@ -22,13 +22,19 @@ _MAY_BE_UNKNOWN = {
     *("bpm_before_normal", "bpm_before_pvc", "earliest_pvc_percent"),
 }
 _ZERO_IS_UNKNOWN = {"battery_mv", "mean_nn_ms"}
+_NEEDS_WAVEFORM = {
+    *("af_s", "v_beats", "s_beats", "isolated_v", "isolated_s", "min_pvc_rate", "mean_pvc_rate", "max_pvc_rate"),
+    *("couplets", "runs", "longest_run", "fastest_run_bpm", "longest_svt"),
+}
 
 
-def readings(record: Record) -> dict[str, Any]:
+def readings(record: Record, has_waveform: bool = True) -> dict[str, Any]:
     """A record's fields in whole units, with None for what could not be measured."""
     values: dict[str, Any] = {}
     for name, value in record.as_dict().items():
-        if name.endswith("_x10"):
+        if name in _NEEDS_WAVEFORM and not has_waveform:
+            values[name] = None
+        elif name.endswith("_x10"):
             values[name.removesuffix("_x10")] = None if value == UNKNOWN_WORD else value / 10
         elif (name in _MAY_BE_UNKNOWN and value == UNKNOWN) or (name in _ZERO_IS_UNKNOWN and not value):
             values[name] = None
@@ -67,14 +73,16 @@ def _seconds(content: Content, time: int) -> float:
 def hourly(content: Content) -> Iterator[Row]:
     fields = [name.removesuffix("_x10") for name in Hour.FIELDS.split()[2:]]
     yield ["start", "start_s", "duration_s", *fields, *(f"events_{name}" for name in kind_names())]
+    has_waveform = content.study.has_waveform
     for hour in content.study.hours:
-        values = readings(hour)
+        values = readings(hour, has_waveform)
+        events = (count if count or has_waveform else None for count in hour.tail)
         timing = [
             content.times.iso(hour.start),
             _seconds(content, hour.start),
             _seconds(content, hour.end - hour.start),
         ]
-        yield [*timing, *(values[name] for name in fields), *hour.tail]
+        yield [*timing, *(values[name] for name in fields), *events]
 
 
 def _histograms(content: Content) -> Iterator[Row]:

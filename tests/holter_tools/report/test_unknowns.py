@@ -7,7 +7,7 @@ import pytest
 
 import microholter
 from holter.board import Files
-from holter_tools.report import write_study
+from holter_tools.report import write_outputs, write_study
 from holter_tools.simulator.patient import Patient
 from holter_tools.study import Edit, Signal, count, load_study, resolve
 from holter_tools.viewer.overview import summarise
@@ -66,3 +66,14 @@ def test_what_a_reviewer_made_is_not_credited_to_an_analysis(study, tmp_path):
 def test_variability_leaves_out_the_rhythms_that_the_sinus_node_does_not_set(study, kind):
     times = read(study, **{kind: [(40, 80)]}).series.nn_time_s
     assert len(times) > 70 and not any((times > 40) & (times < 80))
+
+
+def test_rr_intervals_give_no_zero_for_what_needs_an_ecg(tmp_path):
+    strap = microholter.analyze([800, 820, 850, 810] * 50, unit="ms", out=tmp_path)
+    hour = strap.hours.iloc[0]
+    assert hour[["af_s", "v_beats", "s_beats", "runs", "events_vf"]].isna().all() and hour["beats"] == 201
+    assert (strap.summary["couplets"], strap.summary["runs"], len(strap.plot_trend().axes)) == (None, None, 1)
+    write_outputs(tmp_path, pdf="a4")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "There was no arrhythmia" not in page
+    assert page.partition("<th>All")[2].partition("</tbody>")[0].count("<td>0<") == 1  # the late beats

@@ -91,8 +91,10 @@ class Sections:
         """A study of several days has its table of days instead."""
         study, times, rows = self._study, self._times, []
         for hour in () if self._days else study.hours:
-            values = readings(hour)
-            minutes = (f"{values[name] / 60:.0f}" for name in ("analysable_s", "af_s"))
+            values = readings(hour, study.has_waveform)
+            minutes = (
+                DASH if values[name] is None else f"{values[name] / 60:.0f}" for name in ("analysable_s", "af_s")
+            )
             figures = (DASH if values[name] is None else f"{values[name]:,}" for name in _HOURLY)
             cells = (times.minute(hour.start + 5 * study.rate * (not hour.partial)), *minutes, *figures)
             rows.append([Paragraph(cell, text.SMALL) for cell in cells])
