@@ -20,6 +20,7 @@ from holter_tools.recordings import Recording
 from holter_tools.recordings.gaps import in_samples
 from holter_tools.recordings.sources import Source
 from holter_tools.study import history, layer_files, lead_files, wearer
+from holter_tools.study.files import header_in
 from holter_tools.study.model import SourceFile
 
 _BOARD = "file"  # marks a study that can be made again, and so may be replaced
@@ -101,7 +102,7 @@ def source_of(recording: Source) -> SourceFile:
 
 def note_source(folder: Path, recording: Recording) -> None:
     """Adds to a study what its simulated board could not know: which file's channel it was played."""
-    if begun := _header_in(folder):
+    if begun := header_in(folder):
         begun.source = source_of(recording)._replace(stem="")._asdict()
         write_whole(folder / records.FOLDER / header.NAME, begun.pack())
 
@@ -110,7 +111,7 @@ def holds_a_study_to_keep(folder: Path) -> bool:
     """Whether the folder has a study that came from a recorder, or one that somebody has reviewed or added to."""
     if not (folder / records.FOLDER).exists():
         return False
-    old = _header_in(folder)
+    old = header_in(folder)
     return (
         not old
         or old.board != _BOARD
@@ -120,7 +121,7 @@ def holds_a_study_to_keep(folder: Path) -> bool:
 
 def keeps_annotations_of(folder: Path, source: SourceFile, method: str | None) -> bool:
     """Whether the folder has a study to keep of this very file. A namesake, or another method, is an error."""
-    old = _header_in(folder)
+    old = header_in(folder)
     if not old or old.source.get("stem") != source.stem or not holds_a_study_to_keep(folder):
         return False
     if method not in (None, old.method) or SourceFile(**old.source)._replace(warnings=[]) != source._replace(
@@ -132,7 +133,7 @@ def keeps_annotations_of(folder: Path, source: SourceFile, method: str | None) -
 
 def move_study(draft: Path, folder: Path) -> None:
     """A report goes with the study that it is about, which it names. No other file is deleted."""
-    if old := _header_in(folder):
+    if old := header_in(folder):
         for report in (folder / "report.html", folder / "report.pdf"):
             if report.is_file() and f"MicroHolter study {old.study_id}".encode() in report.read_bytes():
                 report.unlink()
@@ -147,11 +148,4 @@ def move_study(draft: Path, folder: Path) -> None:
 
 
 def study_id_in(folder: Path) -> str | None:
-    return begun.study_id if (begun := _header_in(folder)) else None
-
-
-def _header_in(folder: Path) -> header.Header | None:
-    try:
-        return header.Header.unpack((folder / records.FOLDER / header.NAME).read_bytes())
-    except (OSError, records.StorageError):
-        return None
+    return begun.study_id if (begun := header_in(folder)) else None

@@ -12,6 +12,7 @@ from holter_tools.report.content import Content
 from holter_tools.report.first_page import FirstPage
 from holter_tools.report.summary import describe, first_page_text
 from holter_tools.study import Counted, open_study, signatures
+from holter_tools.study.files import header_in
 
 __all__ = ["PAPERS", "describe", "first_page_html", "first_page_text", "write_outputs", "write_study"]
 
@@ -34,6 +35,8 @@ def write_study(study: Counted, destination: Path, html: bool = True, pdf: str |
     """The same for a study that has been counted."""
     if pdf and pdf not in PAPERS:
         raise HolterError(f"there is no paper {pdf!r}; choose {' or '.join(PAPERS)}")
+    if (resident := header_in(destination)) and resident.study_id != study.study_id:
+        raise HolterError(f"{destination} holds another study, whose report would be lost; choose another folder")
     pdf = pdf or _paper_if_outdated(study, destination)
     first_page = FirstPage(Content(study))
     facts = summary.facts(first_page)

@@ -155,3 +155,10 @@ def _identity(beginning: bytes, path: Path) -> tuple[str, int] | None:
     except struct.error:
         return None
     return study_id.hex(), rate
+
+
+def header_in(folder: Path) -> Header | None:
+    try:
+        return Header.unpack((folder / records.FOLDER / headers.NAME).read_bytes())
+    except (OSError, StorageError):
+        return None

@@ -7,6 +7,7 @@ import pytest
 
 import microholter
 from holter.board import Files
+from holter_tools.errors import HolterError
 from holter_tools.report import write_outputs, write_study
 from holter_tools.simulator.patient import Patient
 from holter_tools.study import Edit, Signal, count, load_study, resolve
@@ -77,3 +78,10 @@ def test_rr_intervals_give_no_zero_for_what_needs_an_ecg(tmp_path):
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "There was no arrhythmia" not in page
     assert page.partition("<th>All")[2].partition("</tbody>")[0].count("<td>0<") == 1  # the late beats
+
+
+def test_a_report_is_not_written_over_that_of_another_study(study, tmp_path):
+    own = microholter.analyze([800, 820] * 20, unit="ms", out=tmp_path).summary["study"]
+    with pytest.raises(HolterError, match="holds another study"):
+        write_study(read(study), tmp_path)
+    assert own in (tmp_path / "summary.json").read_text()
