@@ -24,7 +24,7 @@ lint: $(VENV)/installed-dev build/stubs/rp2 build/stubs/esp32
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(call MYPY_FOR,rp2) boards/start.py boards/pico*.py boards/in_place.py
-	$(call MYPY_FOR,esp32) boards/start.py boards/esp32*.py
+	$(call MYPY_FOR,esp32) boards/start.py boards/esp32*.py boards/pa*.py
 
 # make flash BOARD=esp32 OPTIONS="--adc ads1115"
 flash: $(VENV)/installed

@@ -9,6 +9,7 @@ from machine import ADC, Pin
 
 from boards.hardware import Hardware
 from boards.wired import WiredBoard
+from holter import BUILD
 from holter.compat import TYPE_CHECKING, const
 from holter.sampling.collecting import Collector
 from holter.sampling.converters import CalibratedAdc, Converter
@@ -19,11 +20,13 @@ from holter.sampling.timed import TimedSampler
 if TYPE_CHECKING:
     from typing import Any
 
+_FASTEST_HZ = const(240_000_000)
 _CONSOLE_BAUD = const(115200)
 _NO_BATTERY_MV = const(1000)  # under this, the divider is not connected to a cell
 # At the pin, which has half of the board's 5V. USB gives it 2.05 V or more, which may not read as a 1. On battery, the
 # 3.3 V leaks back through the board's regulator, and gives it up to 1.65 V.
 _USB_FROM_UV = const(1_950_000)
+_CLAIMED_WORDS = const(5000)  # the least room that the lean build's heap should have in one piece
 _ONE_DAY_MS = const(86_400_000)
 
 
@@ -34,17 +37,16 @@ class Esp32Board(WiredBoard):
     LINEAR_UP_TO_MV = 3100 if sys.implementation._machine.endswith("S3") else 2450  # the on-chip converter's limit
 
     def __init__(self, hardware: Hardware) -> None:
+        if BUILD == "lean" and hardware.adc != "max30003":
+            self.CPU_HZ = _FASTEST_HZ  # so that a collection of garbage is short enough to be bridged
         super().__init__(hardware)
         self._battery = ADC(Pin(self.BATTERY), atten=ADC.ATTN_11DB)
         try:
             self._usb_level = ADC(self._usb_power, atten=ADC.ATTN_11DB) if self._usb_power else None
         except ValueError:  # a board file has chosen a pin with no converter
             self._usb_level = None
-        gc.collect()
-        room_bytes = gc.mem_free() // 3
-        gc.threshold(room_bytes)  # keeps some of the heap in one piece, as LARGE_OBJECTS_FROM would
-        if self.sampler.stalls:
-            self.clock.pause = Collector(time, self.sampler, gc, room_bytes).sleep_ms  # type: ignore[arg-type]
+        if BUILD == "full":  # the lean build does so once it has been packed
+            self._ration_garbage()
 
     def set_baud(self, baud: int) -> None:
         super().set_baud(baud)
@@ -60,6 +62,22 @@ class Esp32Board(WiredBoard):
 
     def usb_powered(self) -> bool:
         return self._usb_level.read_uv() > _USB_FROM_UV if self._usb_level else super().usb_powered()
+
+    def _ration_garbage(self) -> int:
+        if BUILD == "lean":
+            self._claim_heap()
+        room_bytes = super()._ration_garbage()
+        if self.sampler.stalls:
+            self.clock.pause = Collector(time, self.sampler, gc, room_bytes).sleep_ms  # type: ignore[arg-type]
+        return room_bytes
+
+    def _claim_heap(self) -> None:
+        """The heap grows only for a request that fails after a collection. Just short of that, those never stop."""
+        try:
+            self._foothold = [None] * _CLAIMED_WORDS
+            self._foothold.clear()  # it shrinks in place, and so keeps a new piece of heap from being given back
+        except MemoryError:  # the heap has all that there is
+            pass
 
     def _on_chip(self, front_end: FrontEnd) -> Sampler:
         return self._timed(CalibratedAdc(ADC(Pin(self.ECG), atten=ADC.ATTN_11DB), self.LINEAR_UP_TO_MV), front_end)

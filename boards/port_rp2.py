@@ -9,6 +9,7 @@ from machine import ADC, Pin
 
 from boards.hardware import Hardware
 from boards.wired import WiredBoard
+from holter import BUILD
 from holter.compat import TYPE_CHECKING, const
 from holter.sampling.front_end import FrontEnd
 from holter.sampling.sampler import Sampler
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 _FIRST_ADC_PIN = const(26)
 _REFERENCE_MV = const(3300)
 _STACK_BYTES = const(7900)
-_PASS_STACK_BYTES = const(4200)
+_PASS_STACK_BYTES = 4200 if BUILD == "full" else 5300  # a page is fetched by an import
 _INTERRUPT_STACK_BYTES = const(1200)  # of a sampler that runs from a timer
 _CLEAR_ALIAS = const(0x3000)  # of any register: each 1 that is written there clears its bit
 _WATCHDOG_ENABLE_BIT = const(30)
@@ -27,7 +28,8 @@ _IS_RP2350 = "RP2350" in sys.implementation._machine
 
 
 class Rp2Board(WiredBoard):
-    CPU_HZ = 60_000_000  # USB needs 10 % more than its own 48 MHz (erratum RP2040-E16)
+    # USB needs 10 % more than its own 48 MHz (erratum RP2040-E16). The lean build takes several times the cycles.
+    CPU_HZ = 60_000_000 if BUILD == "full" else 120_000_000
     SPARE_TIMER = -1
     LARGE_OBJECTS_FROM = 0x20077000 if _IS_RP2350 else 0x20038000  # the last 32 KiB of the heap
 

@@ -1,12 +1,15 @@
 """What all real boards have in common. A board file names the pins, and a port adds what its chip needs."""
 
+import gc
+
 import machine
 import vfs
 from machine import I2C, SPI, Pin
 
-from boards.clock import TidyingClock
+from boards.clock import PACKING_BYTES, TidyingClock
 from boards.console import Console
 from boards.hardware import Hardware
+from holter import BUILD
 from holter.board import Board, Files
 from holter.compat import TYPE_CHECKING, const
 from holter.patient import buttons
@@ -21,6 +24,7 @@ _OLED_ADDRESSES = (0x3C, 0x3D)
 _I2C_HZ = const(400_000)
 _CARD_HZ = const(8_000_000)
 _CARD_ROOT = "/sd"
+_LEAN_GROWTH_BYTES = const(27_000)  # from a recorder that has just started to its peak
 
 
 class WiredBoard(Board):
@@ -97,6 +101,13 @@ class WiredBoard(Board):
         if self._watchdog:
             self._watchdog.feed()
 
+    def pack_heap(self, tightly: bool) -> None:
+        """Among garbage it would be strewn over the lean build's heap, and soon not even 1 KB would fit anywhere."""
+        if BUILD == "lean" and tightly:
+            gc.threshold(PACKING_BYTES)
+        elif BUILD == "lean":
+            self._ration_garbage()
+
     def call_regularly(self, action: "Callable[[], None] | None") -> None:
         self._spare_timer = self._spare_timer or machine.Timer(self.SPARE_TIMER)
         if action:
@@ -110,6 +121,15 @@ class WiredBoard(Board):
         if self._watchdog:
             self._disarm_watchdog()
             self._watchdog = None
+
+    def _ration_garbage(self) -> int:
+        """Keeps some of the heap in one piece, as LARGE_OBJECTS_FROM would. Returns the most garbage that it allows."""
+        gc.collect()
+        room_bytes = gc.mem_free() // 3
+        if BUILD == "lean":
+            room_bytes = max((gc.mem_free() - _LEAN_GROWTH_BYTES) // 2, PACKING_BYTES)
+        gc.threshold(room_bytes)
+        return room_bytes
 
     def _fit_sampler(self, hardware: Hardware) -> Sampler:
         if hardware.adc == "max30003":

@@ -5,7 +5,7 @@ import os
 from holter.compat import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
     from typing import IO, Any
 
     from holter.board_parts import Clock, Pin, Stream
@@ -27,6 +27,10 @@ class Files:
 
     def listdir(self, path: str = "") -> list[str]:
         return self._system.listdir(self._path(path))
+
+    def entries(self, path: str) -> "Iterator[tuple[str, int, int, int]]":
+        """Each one's name, kind, inode and size, in one search of the folder. CPython's `os` cannot give them."""
+        return self._system.ilistdir(self._path(path))
 
     def size(self, path: str) -> int:
         return self._system.stat(self._path(path))[6]
@@ -92,6 +96,9 @@ class Board:
 
     def feed_watchdog(self) -> None:
         pass
+
+    def pack_heap(self, tightly: bool) -> None:
+        """With True, what is made from now on will last long, and no samples are needed meanwhile."""
 
     def has_stack_for_a_pass(self) -> bool:
         """Whether the caller is shallow enough in the stack to run the analysis."""

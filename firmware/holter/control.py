@@ -1,6 +1,6 @@
 """The recorder's longer answers to a host. Most studies never need them, so they are loaded when first asked for."""
 
-from holter import __version__, methods
+from holter import BUILD, __version__, methods
 from holter.beats.records import QUALITY_NAMES
 from holter.compat import TYPE_CHECKING
 from holter.settings import SETTINGS_FILE, Settings
@@ -44,6 +44,7 @@ def status(recorder: "Any") -> "dict[str, Any]":
         last_error=recorder.faults.last,
         board=recorder.board.name,
         firmware=__version__,
+        build=BUILD,
     )
     if recorder.board.radio:
         answer["wifi"] = "on" if recorder.board.radio_is_on else "off"
@@ -60,7 +61,8 @@ def configure(recorder: "Any", changes: "dict[str, Any]") -> None:
     try:
         __import__(methods.module_name(wanted.method))
     except ImportError:
-        raise ValueError("the method '%s' is not on this board; install it with `holter flash`" % wanted.method)
+        advice = "install it with `holter flash`" if BUILD == "full" else "its lean build has only the default"
+        raise ValueError("the method '%s' is not on this board; %s" % (wanted.method, advice))
     with files.open(SETTINGS_FILE + ".new", "wb") as file:
         file.write(wanted.pack())
     files.rename(SETTINGS_FILE + ".new", SETTINGS_FILE)

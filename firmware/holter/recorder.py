@@ -1,5 +1,6 @@
 """The one loop, which wires the stages together. docs/architecture.md says what may run in which context."""
 
+from holter import BUILD
 from holter.battery import Battery
 from holter.compat import TYPE_CHECKING, Ints, const
 from holter.faults import Faults
@@ -35,6 +36,7 @@ _MOST_SKIPPED_MOUNTS = const(60)  # storage asks for one a minute
 _POWER_S = const(4)  # between looks at the battery
 _SELF_START_S = const(30)  # of heartbeat with no host, after which an empty recorder begins a study
 _LONGEST_STUDY_S = const(30 * 86400)  # the sample count stays a small integer for 34 days
+_SAVES_TRENDS = BUILD == "full"  # the lean build does not keep the short ones
 
 
 class Recorder:
@@ -49,7 +51,9 @@ class Recorder:
         self.settings = self.faults.attempt("settings", self._load_settings) or Settings()
         board.set_baud(self.settings.baud)
         self._slow_mounts = self._mounts_to_skip = 0
+        board.pack_heap(False)  # a stored study is read from end to end, and little of it is kept
         self.storage = Store(board.files, self._mount_card)
+        board.pack_heap(True)
         self.patient = Interface(board, self.settings, self._last_hour)
         self.patient.on_error = lambda error: self.faults.note("display", error)
         board.sampler.on_error = lambda error: self.faults.note("sampling", error)
@@ -152,9 +156,9 @@ class Recorder:
                 self.monitor.finish()
                 if is_end:
                     self.monitor.study.finish()
-                    self.storage.end(self.monitor.state(with_trends=True))
+                    self.storage.end(self.monitor.state(with_trends=_SAVES_TRENDS))
                 else:
-                    self.storage.flush(self.monitor.state(with_trends=True), is_last=True)
+                    self.storage.flush(self.monitor.state(with_trends=_SAVES_TRENDS), is_last=True)
             return self.battery.safe or not self.monitor.study
         finally:
             self._restart(None)
@@ -224,7 +228,7 @@ class Recorder:
     def flush(self, patience_ms: int = _FOREVER, is_begun: bool = False) -> bool:
         """Commits all that has been found so far. Analysis goes on between the writes. False if time runs out."""
         if self.monitor.study and not is_begun:
-            self.storage.checkpoint(self.monitor.state(with_trends=True))
+            self.storage.checkpoint(self.monitor.state(with_trends=_SAVES_TRENDS))
             self._writing = True
         while self._writing and self.battery.safe and patience_ms > 0:
             self.board.clock.sleep_ms(_ATTENTIVE_MS if self.board.sampler.stalls else 0)  # it tidies the heap too
@@ -352,11 +356,13 @@ class Recorder:
         store = self.storage
         self.faults.attempt("patient", self.patient.finish)
         self.monitor: Monitor = None  # type: ignore[assignment]  # the heap has no room for two
+        self.board.pack_heap(True)
         if store.header and state is not None:
             self.monitor = Monitor(self.settings, self.faults, store.header.rate, store.time, store.next_family())
             self.monitor.record(store, self.patient, state)
         else:
             self.monitor = Monitor(self.settings, self.faults, self.settings.sample_rate)
+        self.board.pack_heap(False)
         self.board.sampler.start(self.monitor.rate)
         self._passed_at = self.board.clock.ticks_ms()
         self._frame_in_ms = 0

@@ -1,5 +1,7 @@
 """What `holter flash` runs on a board once the firmware is on it. It leaves any study alone."""
 
+import gc
+
 from holter import methods
 from holter.beats.records import Beat
 from holter.compat import TYPE_CHECKING, const
@@ -22,9 +24,10 @@ def try_board(board: "Board") -> "dict[str, Any]":
     lowest, highest = LEVEL_MASK, 0
     sampler = board.sampler
     board.set_baud(_BAUD)  # a pin that the board lacks fails here, and not at every boot
-    sleep_ms = getattr(board.clock, "pause", board.clock.sleep_ms)  # tidying the heap could cost an ESP32 samples
     problems: list[Exception] = []
     sampler.on_error = problems.append
+    board.pack_heap(False)
+    sleep_ms = getattr(board.clock, "pause", board.clock.sleep_ms)  # tidying the heap could cost an ESP32 samples
     sampler.start(_RATE)
     try:
         while frames < _SAMPLED_FRAMES:
@@ -53,6 +56,24 @@ def try_board(board: "Board") -> "dict[str, Any]":
         "flash": _can_write(board),
         "free_kib": board.files.space_kib()[0],
     }
+
+
+def try_recorder(board: "Board", most_kb: int) -> tuple[int, int]:
+    """Starts the recorder, which takes up any study and writes nothing until it runs.
+
+    Returns the KB of heap that are left, and the milliseconds that a collection of garbage takes.
+    """
+    from holter.recorder import Recorder
+
+    try:
+        recorder = Recorder(board)
+    finally:
+        board.release()
+    began = board.clock.ticks_ms()
+    gc.collect()
+    collection_ms = board.clock.ticks_diff(board.clock.ticks_ms(), began)
+    has_run_out = "MemoryError" in recorder.faults.last  # it would go on without its study
+    return 0 if has_run_out else room_kb(most_kb), collection_ms
 
 
 def try_method(name: str) -> "list[Any]":

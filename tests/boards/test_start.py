@@ -59,14 +59,14 @@ WIRING = dict.fromkeys(IMAGES, PICO) | {
 
 
 @cache
-def firmware(board, adc):
-    return Recipe(BoardFile.find(board), Hardware(board, adc)).files("x64")
+def firmware(board, adc, lean):
+    return Recipe(BoardFile.find(board), Hardware(board, adc), lean=lean).files("x64")
 
 
 @pytest.fixture
 def boot(micropython, tmp_path):
-    def run(script, board="esp32", adc="onchip", image=None, **replaced):
-        for path, content in (firmware(board, adc) | replaced).items():
+    def run(script, board="esp32", adc="onchip", image=None, lean=False, **replaced):
+        for path, content in (firmware(board, adc, lean) | replaced).items():
             target = tmp_path / "board" / path[1:]
             target.parent.mkdir(parents=True, exist_ok=True)
             target.write_bytes(content)
@@ -76,18 +76,19 @@ def boot(micropython, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("board", "adc"),
+    ("board", "adc", "lean"),
     [
-        ("esp32", "onchip"),
-        ("esp32_psram", "max30003"),
-        ("esp32_s3", "ads1015"),
-        ("pico", "ads1115"),
-        ("pico2_w", "onchip"),
-        ("pico2_w", "max30003"),
+        ("esp32", "onchip", False),
+        ("esp32", "onchip", True),
+        ("esp32_psram", "max30003", False),
+        ("esp32_s3", "ads1015", False),
+        ("pico", "ads1115", False),
+        ("pico2_w", "onchip", False),
+        ("pico2_w", "max30003", False),
     ],
 )
-def test_a_board_records_a_wearer_from_power_up_to_a_flat_battery(boot, tmp_path, board, adc):
-    output = boot(WEAR.format(adc=adc, **WIRING[board]), board, adc)
+def test_a_board_records_a_wearer_from_power_up_to_a_flat_battery(boot, tmp_path, board, adc, lean):
+    output = boot(WEAR.format(adc=adc, **WIRING[board]), board, adc, lean=lean)
     files, cpu_hz, watchdog_ms, feeds, dozed_ms = ast.literal_eval(output)
     (tmp_path / "records").mkdir()
     for name, content in files.items():
@@ -98,7 +99,32 @@ def test_a_board_records_a_wearer_from_power_up_to_a_flat_battery(boot, tmp_path
     learned = study.beats.between(5 * study.rate, study.length)
     assert np.abs(np.diff(learned.time) - 288).max() <= 1
     assert watchdog_ms <= 8388 and feeds > 180
-    assert dozed_ms > 40_000 if adc == "max30003" else cpu_hz <= 80_000_000 and not dozed_ms
+    assert dozed_ms > 40_000 if adc == "max30003" else not dozed_ms
+    assert adc == "max30003" or (cpu_hz == 240_000_000 if lean else cpu_hz <= 80_000_000)
+
+
+@pytest.mark.parametrize(("lean", "stall_ms", "is_lost"), [(False, 18, True), (True, 18, False), (True, 45, True)])
+def test_the_lean_build_bridges_a_collection_of_garbage_but_not_an_erase(boot, lean, stall_ms, is_lost):
+    script = f"""{BOARD}
+analogue_uv[32] = heartbeat_uv
+sampler = create_board().sampler
+sampler.start(360)
+clock.sleep_ms(100)
+clock.now_us = clock.timer.due_us = clock.now_us + {stall_ms * 1000}
+clock.sleep_ms(200)
+sampler.read()
+print(sampler.lost)
+"""
+    assert bool(int(boot(script, lean=lean))) == is_lost
+
+
+def test_the_self_test_starts_the_recorder_and_leaves_the_flash_alone(boot):
+    script = f"""{BOARD}from holter_self_test import try_recorder
+analogue_uv[34] = lambda: 1_900_000
+before = os.listdir('/')
+print(try_recorder(create_board(), 30)[0], machine.watchdog_ms, clock.timer, os.listdir('/') == before)
+"""
+    assert boot(script, lean=True).split() == ["30", "86400000", "None", "True"]
 
 
 @pytest.mark.parametrize(("board", "dozes"), [("esp32_psram", True), ("esp32_s3", False)])

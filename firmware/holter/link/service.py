@@ -6,7 +6,7 @@ from holter.compat import TYPE_CHECKING, const
 from holter.link import frames
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator
     from typing import Any
 
     from holter.board import Board
@@ -31,7 +31,7 @@ class Service:
     def __init__(self, board: "Board", recorder: "Any") -> None:
         self._board = board
         self._recorder = recorder
-        self._unlisted: list[tuple[str, int]] = []
+        self._listing: Iterable[tuple[str, int]] = ()
 
     def needs_commit(self, request: "Any") -> bool:
         """Whether it begins a list of the flash, which should take in what is still in memory."""
@@ -108,11 +108,16 @@ class Service:
         """The first page takes the sizes, so that all pages are of one moment."""
         store = self._store(request)
         after, card = argument(request, "after", str), argument(request, "card", bool)
-        if not (after and self._unlisted):
-            self._unlisted = sorted(store.listing(card))
-        self._unlisted = [file for file in self._unlisted if file[0] > after]
-        page, self._unlisted = self._unlisted[:_PAGE_FILES], self._unlisted[_PAGE_FILES:]
-        return {"files": page, "more": bool(self._unlisted)}
+        if not (after and self._listing):
+            self._listing = store.listing(card)
+        page: list[tuple[str, int]] = []
+        for file in self._listing:
+            if len(page) == _PAGE_FILES:
+                return {"files": page, "more": True}
+            if file[0] > after:
+                page.append(file)
+        self._listing = ()
+        return {"files": page, "more": False}
 
     def _do_downloaded(self, request: "dict[str, Any]") -> None:
         self._store(request).mark_downloaded(argument(request, "revision", int))

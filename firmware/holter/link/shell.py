@@ -165,7 +165,7 @@ class _Module:
 def _spare_firmware(path: str) -> None:
     """Parts of it are loaded late, and an RP2040 runs the rest from where it lies."""
     name = path.rpartition("/")[2]
-    if name.startswith(("holter_", "boards_")) and name.endswith(".mpy"):
+    if name.startswith(("holter_", "boards_")) and name.endswith((".mpy", ".bin")):
         raise RuntimeError('the recorder is running from %s; end it first: mpremote exec "leave_recorder()"' % name)
 
 

@@ -36,7 +36,7 @@ def load(files: "Files") -> "dict[str, Any]":
     """Raises ValueError if the file is there but cannot be used."""
     try:
         with files.open(FILE) as file:
-            text = file.read(8192)  # leaves room for a file with indentation, copied by mpremote
+            text = file.read(min(files.size(FILE), 8192))  # leaves room for a file with indentation, copied by mpremote
     except OSError:
         return defaults()
     from holter.patient.question_rules import check

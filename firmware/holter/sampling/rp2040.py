@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 _OVERSAMPLING = const(4)
 _RING_FRAMES = const(10)  # 2.5 s
 _FRAME_MS = const(250)
-_OVERWRITTEN_MS = const(2100)  # how long after a frame is complete the ring's writer comes round to it, less a margin
+# How long after a frame is complete the ring's writer comes round to it, less a margin.
+_OVERWRITTEN_MS = const((_RING_FRAMES - 1) * _FRAME_MS - 150)
 _DISAGREEMENT_MS = const(200)  # the DMA and the clock share a crystal, so more than this means that the DMA has stopped
 _REFERENCE_MV = const(3300)
 

@@ -12,7 +12,7 @@ import mpy_cross
 from boards import hardware
 from holter import methods
 from holter_tools.errors import HolterError
-from holter_tools.install import mpy, sources
+from holter_tools.install import lean, mpy, sources
 from holter_tools.install.kernels import compile_kernels
 from holter_tools.install.linker import IN_PLACE, LOADER, Linked, flat_name, link
 from holter_tools.install.sources import SELF_TEST, START
@@ -20,8 +20,8 @@ from holter_tools.install.wifi import Network
 
 LIBRARY = "/lib"
 MAIN = "/main.py"
+RP2040 = "armv6m"
 
-_RP2040 = "armv6m"
 # The modules that call on code which is not linked, or are called by it: MicroPython's, a driver's or a user's.
 _FACING_OUTWARD = (
     "boards",
@@ -41,6 +41,7 @@ class Recipe:
     methods: Sequence[str] = (methods.DEFAULT,)
     plain: bool = False  # one file for each module, with its names and line numbers
     network: Network | None = None
+    lean: bool = False  # most of it stays on flash until it is needed
 
     def name_on_board(self, entry_point: str) -> str:
         return entry_point if self.plain else flat_name(entry_point)
@@ -58,21 +59,38 @@ class Recipe:
             main = main.replace(START, flat_name(START))
         code |= {sources.place_of(name, path): path.read_bytes() for name, path in separate.items()}
         compiled = {name: compile_module(name, code[name], architecture, self.plain) for name in code}
-        if architecture == _RP2040 and not self.plain:
+        if architecture == RP2040 and not self.plain:
             for name in self.linked.sources.keys() - unused - {LOADER}:
-                compiled[name] = mpy.lay_out(compiled[name], partial(compile_kernels, self.linked.sources[name]))
-            compiled[IN_PLACE] = compile_module(IN_PLACE, sources.IN_PLACE_SOURCE.read_bytes(), architecture)
+                compiled[name] = mpy.lay_out(
+                    compiled[name], partial(compile_kernels, self.linked.sources[name], small=self.lean)
+                )
+            if not self.lean:
+                compiled[IN_PLACE] = compile_module(IN_PLACE, sources.IN_PLACE_SOURCE.read_bytes(), architecture)
         files = {f"{LIBRARY}/{name}.mpy": content for name, content in compiled.items()}
+        if self.lean:
+            files[lean.PAGES] = lean.pack(
+                [
+                    page if isinstance(page, bytes) else compile_module("", page.encode(), architecture)
+                    for page in self.linked.pages
+                ]
+            )
         files |= self.network.files() if self.network else {}
         return files | {hardware.FILE: self.fitted.pack().encode(), MAIN: main.encode()}
 
     @cached_property
     def linked(self) -> Linked:
         board = f"boards.{self.board.name}"
-        entries = {START: ["run", "create_board"], SELF_TEST: ["room_kb", "try_board", "try_method"], board: ["create"]}
+        entries = {
+            START: ["run", "create_board"],
+            SELF_TEST: ["room_kb", "try_board", "try_method", "try_recorder"],
+            board: ["create"],
+        }
         entries |= {methods.module_name(name): ["Analyser"] for name in self.methods}
         by_user = [] if self.board.is_built_in else [board]
-        return link(self._modules(), [START, board, "holter.recorder"], entries, _FACING_OUTWARD, by_user)
+        modules, resident = self._modules(), [START, board, "holter.recorder"]
+        if not self.lean:
+            return link(modules, resident, entries, _FACING_OUTWARD, by_user)
+        return lean.link(modules, resident, entries, _FACING_OUTWARD, by_user)
 
     @property
     def _has_ads1x15(self) -> bool:

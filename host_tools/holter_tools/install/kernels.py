@@ -26,19 +26,22 @@ _SMALL_INT, _NOT_AN_ADDRESS = WORD(1), WORD(3)
 _BUFFER_OFFSET, _BUFFER_ITEMS = 1, 3
 
 
-def compile_kernels(source: str, table_constant: int) -> list[bytes | None]:
-    """The code of each kernel of a linked file, in order. That constant of the file is the table of functions."""
+def compile_kernels(source: str, table_constant: int, small: bool = False) -> list[bytes | None]:
+    """The code of each kernel of a linked file, in order. That constant of the file is the table of functions.
+
+    `small` code is for the heap, and is slower.
+    """
     kernels = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.FunctionDef) and is_viper(node)]
-    return [_compile(kernel, table_constant) for kernel in sorted(kernels, key=lambda node: node.lineno)]
+    return [_compile(kernel, table_constant, small) for kernel in sorted(kernels, key=lambda node: node.lineno)]
 
 
-def _compile(kernel: ast.FunctionDef, table_constant: int) -> bytes | None:
+def _compile(kernel: ast.FunctionDef, table_constant: int, small: bool) -> bytes | None:
     machine = _machine()
     if not machine:
         return None
     module = ir.Module()
     try:
-        _Entry(module, table_constant).write(kernel)
+        _Entry(module, table_constant, small).write(kernel)
     except UnsupportedError:
         return None
     file = binding.ObjectFileRef.from_data(object_file(module, machine))
@@ -49,9 +52,12 @@ def _compile(kernel: ast.FunctionDef, table_constant: int) -> bytes | None:
 class _Entry:
     """The function that MicroPython calls, with objects for arguments. It checks no index, nor a buffer's type."""
 
-    def __init__(self, module: ir.Module, table_constant: int) -> None:
+    def __init__(self, module: ir.Module, table_constant: int, small: bool) -> None:
         function = ir.Function(module, ir.FunctionType(WORD, [WORD] * 4), "entry")
         function.attributes.add("nounwind")
+        if small:
+            function.attributes.add("minsize")
+        self._small = small
         self._code = ir.IRBuilder(function.append_basic_block())
         context = self._word(function.args[0], FUNCTION_CONTEXT)
         self._table = self._word(self._word(context, CONTEXT_CONSTANTS), table_constant)
@@ -76,6 +82,13 @@ class _Entry:
         return self._code.gep(pointer, [index])
 
     def _argument(self, thing: ir.Value, type_name: str) -> ir.Value:
+        value = self._converted(thing, type_name) if self._small else self._unpacked(thing, type_name)
+        return value if type_name == "int" else self._code.inttoptr(value, POINTERS[type_name].as_pointer())
+
+    def _converted(self, thing: ir.Value, type_name: str) -> ir.Value:
+        return self._call(_FROM_OBJECT, thing, WORD(_TYPE_CODES[type_name]))
+
+    def _unpacked(self, thing: ir.Value, type_name: str) -> ir.Value:
         """The usual objects are unpacked on the spot. Others, such as a bool, are left to MicroPython."""
         code = self._code
         other, done = code.append_basic_block(), code.append_basic_block()
@@ -90,10 +103,10 @@ class _Entry:
         value.add_incoming(usual, code.block)
         code.branch(done)
         code.position_at_end(other)
-        value.add_incoming(self._call(_FROM_OBJECT, thing, WORD(_TYPE_CODES[type_name])), other)
+        value.add_incoming(self._converted(thing, type_name), other)
         code.branch(done)
         code.position_at_end(done)
-        return value if type_name == "int" else code.inttoptr(value, POINTERS[type_name].as_pointer())
+        return value
 
     def _unless_zero(self, value: ir.Value, leave_for: ir.Block) -> None:
         goes_on = self._code.append_basic_block()

@@ -8,10 +8,13 @@ in RAM, and littlefs gives each file 4 KiB, so loaded one by one they do not fit
 - drops annotations, code for CPython only, and the definitions and methods that nothing on the board uses;
 - calls a method as a plain function, where no other can be meant;
 - shortens the names of globals, attributes and parameters, except those that other code may know, to ones that
-  MicroPython finds quickly.
+  MicroPython finds quickly;
+- for the lean build, leaves what is seldom needed on flash, in pages.
 """
 
+from holter_tools.install.linker.modules import Symbol
 from holter_tools.install.linker.output import IN_PLACE, LOADER
+from holter_tools.install.linker.pages import Paging
 from holter_tools.install.linker.program import Linked, flat_name, link
 
-__all__ = ["IN_PLACE", "LOADER", "Linked", "flat_name", "link"]
+__all__ = ["IN_PLACE", "LOADER", "Linked", "Paging", "Symbol", "flat_name", "link"]

@@ -42,13 +42,18 @@ def hash_of(name: str) -> int:
     return value & 0xFF or 1
 
 
-def choose(names: Sequence[str], tables: Sequence[Table], candidates: Iterable[str]) -> dict[str, str]:
-    """A new name for each. Those that come first have the first choice, and of equals the earliest is chosen."""
+def choose(
+    names: Sequence[str], tables: Sequence[Table], candidates: Iterable[str], preferred: Sequence[str] = ()
+) -> dict[str, str]:
+    """A new name for each. Those that come first have the first choice, and of equals the earliest is chosen.
+
+    With `preferred` names, a candidate is taken only when none of those will do.
+    """
     for table in tables:
         for kept in sorted(table.keys - set(names)):
             table.give(kept, kept)
     unused = _with_distinct_hashes(candidates)
-    pool = [next(unused) for _ in range(_HASHES)]
+    pool = [*preferred] or [next(unused) for _ in range(_HASHES)]
     renamed = {}
     for name in names:
         among = [table for table in tables if name in table.names]

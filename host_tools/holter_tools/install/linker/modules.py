@@ -27,6 +27,12 @@ def parse(path: Path) -> ast.Module:
         raise HolterError(f"{path} is not valid Python: {error}") from error
 
 
+def substitute(tree: ast.Module, symbol: Symbol, text: str) -> None:
+    """Puts that statement in place of the one that defines the symbol."""
+    (at,) = (at for at, statement in enumerate(tree.body) if symbol.name in bound_by(statement))
+    (tree.body[at],) = ast.parse(text).body
+
+
 def imported(statement: ast.AST, known: Mapping[str, object]) -> dict[str, Symbol]:
     """The names that a statement binds to the firmware's own modules or to their globals."""
     if isinstance(statement, ast.ImportFrom) and statement.module and statement.module in known:

@@ -58,14 +58,21 @@ def own_attributes(statements: Sequence[ast.stmt], facing_outward: Sequence[ast.
     return {name for name in defined - known if not name.startswith(("__", *starts))}
 
 
-def shorten(files: Collection[ast.FunctionDef], attributes: set[str], global_names: set[str], taken: set[str]) -> None:
+def shorten(
+    files: Collection[ast.FunctionDef],
+    attributes: set[str],
+    global_names: set[str],
+    taken: set[str],
+    preferred: Iterable[str] = (),
+) -> None:
     """Two get the same name only if no object, class or file can have both. A global is one thing throughout."""
     places = [place for node in walk(files) for place in _name_fields(node)]
     counts = Counter(getattr(*place) for place in places)
     classes = classes_in(files)
     of_classes = members(classes)  # they come last, to find the slots that an object's fields have left empty
     order = sorted((attributes | global_names) & counts.keys(), key=lambda it: (it in of_classes, -counts[it], it))
-    renamed = choose(order, [*map(_table_of_file, files), *_tables_of(classes, files)], short_names("_", taken))
+    tables = [*map(_table_of_file, files), *_tables_of(classes, files)]
+    renamed = choose(order, tables, short_names("_", taken), [name for name in preferred if name not in taken])
     as_attributes = {*attributes_in(files), *(node for owner in classes for node in class_scope(owner))}
     for node, field in places:
         name = getattr(node, field)

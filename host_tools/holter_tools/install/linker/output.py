@@ -18,7 +18,7 @@ _ONE_BYTE_NAMES = 120  # bytecode refers to the first 128 names of a file with o
 _QUICKER_AS_GLOBALS = ("abs", "all", "bool", "divmod", "id", "isinstance", "len", "max", "min", "range", "sum", "zip")
 
 
-def loader_source(pieces: Sequence[str]) -> str:
+def loader_source(pieces: Sequence[str], in_place: bool) -> str:
     """Loading leaves garbage between the functions. If that is collected first, the next file fills the holes.
 
     So the resident code comes in pieces, and code that is loaded late goes low in the heap, where it splits no large
@@ -30,7 +30,7 @@ def {BEFORE_LOADING}(file):
     if file not in sys.modules:
         gc.collect()
 def define(definitions, path):
-    if sys.platform == 'rp2':
+    if {in_place} and sys.platform == 'rp2':
         __import__({IN_PLACE!r}).run_from_flash(definitions, path)
         del sys.modules[{IN_PLACE!r}]  # it is seldom needed, and its own code is in the heap
         gc.collect()
@@ -47,7 +47,6 @@ def gather(file: str, body: list[ast.stmt], homes: Mapping[str, str]) -> ast.Fun
     lines = ["def definitions():", "pass"]
     if len(body) > _LARGE_FILE_STATEMENTS:  # a built-in is found only after a search of all the globals has failed
         lines += [f"{name} = {name}" for name in _QUICKER_AS_GLOBALS if name in loaded]
-    homes = {**homes, BEFORE_LOADING: LOADER}
     lines += [f"from {homes[name]} import {name}" for name in sorted(loaded) if homes.get(name, file) != file]
     (function,) = ast.parse("\n ".join(lines)).body
     assert isinstance(function, ast.FunctionDef)
@@ -64,13 +63,13 @@ def source(definitions: ast.FunctionDef) -> str:
     return f"""
 import {LOADER}
 if not __name__: [{", ".join(commonest)}]  # never runs, but the compiler meets these names first
-{_text(definitions)}
+{text(definitions)}
 {LOADER}.define(definitions, __file__)
 del {LOADER}, definitions
 """
 
 
-def _text(statement: ast.stmt) -> str:
+def text(statement: ast.stmt) -> str:
     """MicroPython does `a, b = b, a` without making a tuple, but not with the brackets that `unparse` would add."""
     for node in walk([statement]):
         match node:

@@ -2,15 +2,17 @@
 
 import ast
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from holter_tools.install.linker import calls, names, output
 from holter_tools.install.linker.classes import declared_global, mentioned_in
-from holter_tools.install.linker.modules import Definition, Symbol, bound_by, imported, parse, walk
+from holter_tools.install.linker.free_names import FREE_NAMES
+from holter_tools.install.linker.modules import Definition, Symbol, bound_by, imported, parse, substitute, walk
 from holter_tools.install.linker.output import LOADER
-from holter_tools.install.linker.symbols import Namespace, Rewriter
+from holter_tools.install.linker.pages import PAGER, PAGER_NAMES, Pages, Paging
+from holter_tools.install.linker.symbols import BEFORE_LOADING, Namespace, Rewriter
 
 _PIECE_NODES = 7_500  # of the syntax tree; about 16 KB when compiled
 
@@ -19,6 +21,7 @@ _PIECE_NODES = 7_500  # of the syntax tree; about 16 KB when compiled
 class Linked:
     sources: dict[str, str]  # by the name of the linked module
     origins: dict[str, str]  # for each function or method, by its new "file:Class.method": the same in the source
+    pages: Sequence[str | bytes] = ()  # the source of each, or a table
 
 
 def flat_name(module: str) -> str:
@@ -32,15 +35,22 @@ def link(
     entries: Mapping[str, Sequence[str]],
     facing_outward: tuple[str, ...] = (),
     by_user: Sequence[str] = (),
+    paging: Paging | None = None,
+    substitutes: Mapping[Symbol, str] | None = None,
 ) -> Linked:
     """`resident` modules are always loaded. `entries` are imported by name, and give the globals that are listed.
 
     A public attribute stays as it is if a module mentions it whose name starts with one of `facing_outward`.
     So does a private one if a module `by_user` mentions it, since that may reach a class in ways that cannot be traced.
+    With `paging`, `paths` must have the pager. Each of `substitutes` is a statement in place of a definition.
     """
     trees = {module: parse(path) for module, path in paths.items()}
+    for replaced, text in (substitutes or {}).items():
+        if replaced.module in trees:
+            substitute(trees[replaced.module], replaced, text)
     taken = {word for tree in trees.values() for word in re.findall(r"\w+", ast.unparse(tree))}
-    files = _share_out(trees, resident, entries)
+    files = _by_roots([*paging.pieces, resident], trees) if paging else _by_size(resident, trees)
+    files |= _loaded_late(trees, files, entries)
     namespace = Namespace(trees, names.short_names("G", taken))
     functions = [(f"{module}:{name}", node) for module in files for name, node in _functions(trees[module].body)]
 
@@ -56,22 +66,45 @@ def link(
     outward = [tree for module, tree in trees.items() if module.startswith(facing_outward)]
     own = names.own_attributes([statement for body in bodies.values() for statement in body], outward)
     own -= mentioned_in([trees[module] for module in by_user])
-    _drop_unused(bodies, namespace, own)
+    _drop_unused(bodies, namespace, own, [namespace.name_of(Symbol(PAGER, name)) for name in PAGER_NAMES if paging])
     pieces = [file for file in bodies if file.startswith(LOADER)]
     calls.make_direct(bodies, own, namespace.name_for_method)
     homes = {name: files[symbol.module] for name, symbol in namespace.symbols.items()}
+    global_names = homes.keys() - taken
+    homes[BEFORE_LOADING] = LOADER
     names.shorten_parameters([statement for body in bodies.values() for statement in body], outward, taken)
+    pages = Pages(bodies, namespace, homes)
+    if paging:
+        pages.mark(paging, {node: origin for origin, node in functions})
     gathered = {file: output.gather(file, body, homes) for file, body in bodies.items()}
-    names.shorten(gathered.values(), own, homes.keys() - taken, taken)
+    names.shorten(gathered.values(), own, global_names, taken, FREE_NAMES if paging else ())
+    paged = pages.extract(gathered)
 
-    new_names = {node: f"{file}:{name}" for file, body in bodies.items() for name, node in _functions(body)}
+    new_names = {node: f"{file}:{name}" for file, it in gathered.items() for name, node in _functions(it.body)}
     origins = {new_names[node]: origin for origin, node in functions if node in new_names}
     sources = {file: output.source(definitions) for file, definitions in gathered.items()}
-    return Linked(sources | {LOADER: output.loader_source(pieces)}, origins)
+    return Linked(sources | {LOADER: output.loader_source(pieces, in_place=not paging)}, origins, paged)
 
 
-def _share_out(trees: Mapping[str, ast.Module], resident: Sequence[str], entries: Iterable[str]) -> dict[str, str]:
+def _by_size(resident: Sequence[str], trees: Mapping[str, ast.Module]) -> dict[str, str]:
     """The file for each module, in an order in which they can be loaded."""
+    files = {}
+    size = 0
+    for module in _load_order(resident, trees):
+        files[module] = f"{LOADER}{size // _PIECE_NODES}"
+        size += len(walk([trees[module]]))
+    return files
+
+
+def _by_roots(pieces: Sequence[Sequence[str]], trees: Mapping[str, ast.Module]) -> dict[str, str]:
+    files = dict.fromkeys(_load_order([PAGER], trees), f"{LOADER}0")  # classes call it as they are defined
+    for number, roots in enumerate(pieces):
+        for module in _load_order(roots, trees):
+            files.setdefault(module, f"{LOADER}{number}")
+    return files
+
+
+def _loaded_late(trees: Mapping[str, ast.Module], resident: Container[str], entries: Iterable[str]) -> dict[str, str]:
     late = [
         symbol.module
         for tree in trees.values()
@@ -80,16 +113,11 @@ def _share_out(trees: Mapping[str, ast.Module], resident: Sequence[str], entries
         for node in walk([statement])
         for symbol in imported(node, trees).values()
     ]
-    files = {}
-    size = 0
-    for module in _load_order(resident, trees):
-        files[module] = f"{LOADER}{size // _PIECE_NODES}"
-        size += len(walk([trees[module]]))
     needs = {root: _load_order([root], trees) for root in [*entries, *late]}
-    order = [module for module in _load_order(needs, trees) if module not in files]
+    order = [module for module in _load_order(needs, trees) if module not in resident]
     wanted_by = {module: frozenset(root for root in needs if module in needs[root]) for module in order}
     last_of_group = {wanted_by[module]: module for module in order}
-    return files | {module: flat_name(last_of_group[wanted_by[module]]) for module in order}
+    return {module: flat_name(last_of_group[wanted_by[module]]) for module in order}
 
 
 def _load_order(roots: Iterable[str], trees: Mapping[str, ast.Module]) -> list[str]:
@@ -109,7 +137,9 @@ def _load_order(roots: Iterable[str], trees: Mapping[str, ast.Module]) -> list[s
     return order
 
 
-def _drop_unused(bodies: dict[str, list[ast.stmt]], namespace: Namespace, own_attributes: set[str]) -> None:
+def _drop_unused(
+    bodies: dict[str, list[ast.stmt]], namespace: Namespace, own_attributes: set[str], kept: Iterable[str]
+) -> None:
     """A method is needed once its class is, and something that is needed mentions its name."""
     unclaimed: dict[str, list[ast.stmt]] = {}
     waiting = []
@@ -120,6 +150,7 @@ def _drop_unused(bodies: dict[str, list[ast.stmt]], namespace: Namespace, own_at
                 unclaimed.setdefault(name, []).append(statement)
         else:
             waiting.append(statement)
+    waiting += [statement for name in kept for statement in unclaimed.pop(name)]
     needed: set[ast.stmt] = set()
     mentioned: set[str] = set()
     while waiting:

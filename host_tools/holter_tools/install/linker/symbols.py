@@ -117,15 +117,16 @@ class Rewriter(ast.NodeTransformer):
             return self.generic_visit(node)
         statements: list[ast.stmt] = []
         for local, symbol in late.items():
+            if self._is_at_hand(symbol):
+                continue
             symbol = self._defined(symbol)
             file = self._file_of(symbol.module)
-            if file != self._file_of(self._module):
-                statements += ast.parse(f"{BEFORE_LOADING}({file!r})").body
+            statements += ast.parse(f"{BEFORE_LOADING}({file!r})").body
             if symbol.name:
                 statements.append(ast.ImportFrom(file, [ast.alias(self._namespace.name_of(symbol), local)], 0))
             else:
                 statements.append(ast.Import([ast.alias(file, local)]))
-        return statements
+        return statements or ast.Pass()
 
     visit_Import = visit_ImportFrom
 
@@ -167,10 +168,15 @@ class Rewriter(ast.NodeTransformer):
     visit_ListComp = visit_SetComp = visit_DictComp = visit_GeneratorExp = visit_FunctionDef
 
     def _global(self, name: str) -> Symbol | None:
-        for node, names in self._scopes:
+        for node, names in reversed(self._scopes):
             if name in names and (not isinstance(node, ast.ClassDef) or node is self._scopes[-1][0]):
-                return None
+                late = names[name]
+                return self._defined(late) if late and self._is_at_hand(late) else None
         return self._namespace.resolve(Symbol(self._module, name))
+
+    def _is_at_hand(self, late: Symbol) -> bool:
+        """Whether an import inside a function has nothing to load."""
+        return self._file_of(self._defined(late).module) == self._file_of(self._module)
 
     def _defined(self, symbol: Symbol) -> Symbol:
         found = self._namespace.resolve(symbol)
