@@ -44,6 +44,11 @@ _ALL = "all"
     default=None,
     help="Let the wearer turn on the board's own network, and show its key. --no-wifi forgets the key.  [first: no]",
 )
+@click.option(
+    "--lean/--full",
+    default=None,
+    help="The lean build needs less memory, and has no Wi-Fi and no other methods.  [default: as the memory allows]",
+)
 @click.option("--oled", is_flag=True, help="Fetch micropython-lib's ssd1306 driver, unless the board has it.")
 @click.option("--sd-card", is_flag=True, help="Fetch micropython-lib's sdcard driver, unless the board has it.")
 @click.option("--index", metavar="URL", help="A package index to fetch those from, in place of mpremote's own.")
@@ -59,6 +64,7 @@ def command(
     port: str | None,
     method_names: tuple[str, ...],
     wifi: bool | None,
+    lean: bool | None,
     oled: bool,
     sd_card: bool,
     index: str | None,
@@ -74,6 +80,8 @@ def command(
     from rich.console import Console
 
     from holter_tools.install.installer import choose, install, only_port
+    from holter_tools.install.lean import LACKS
+    from holter_tools.install.memory import as_lean
     from holter_tools.install.package import write_package
     from holter_tools.install.sources import BoardFile
     from holter_tools.install.wifi import Network
@@ -87,7 +95,13 @@ def command(
         if not board_file:
             raise click.UsageError("--package needs --board")
         network = Network.new() if wifi else None
-        manifest = write_package(choose(board_file, changes, names, plain, network=network), package)
+        recipe = choose(board_file, changes, names, plain, network=network)
+        is_plain_esp32 = board_file.is_built_in and board_file.name == "esp32"
+        if lean or (lean is None and is_plain_esp32 and not (plain or wifi or method_names)):
+            recipe = as_lean(recipe)
+        manifest = write_package(recipe, package)
+        if recipe.lean:
+            click.echo(f"This is the lean build. {LACKS}.", err=True)
         if network:
             network.show(Console(highlight=False, markup=False, soft_wrap=True))
             click.echo("The package holds that key, so install it on one board only, and do not share it.")
@@ -102,4 +116,5 @@ def command(
         index=index,
         plain=plain,
         wifi=wifi,
+        lean=lean,
     )

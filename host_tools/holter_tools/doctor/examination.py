@@ -31,7 +31,7 @@ _NO_PORT = (
     "MicroPython yet, and on Windows an ESP32 board needs the driver of its USB chip"
 )
 # All else in a status is of the study or its wearer.
-_SHARED_STATUS = ("board", "firmware", "rate", "battery_mv", "usb_powered", "free_kib", "errors", "card")
+_SHARED_STATUS = ("board", "firmware", "build", "rate", "battery_mv", "usb_powered", "free_kib", "errors", "card")
 
 
 @dataclass

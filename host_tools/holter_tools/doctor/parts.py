@@ -7,6 +7,7 @@ from typing import Any
 
 from holter import __version__
 from holter_tools.install.finding import Finding
+from holter_tools.install.lean import LACKS
 from holter_tools.install.pinout import name_pin
 
 _PLAUSIBLE_MV = (2900, 4400)
@@ -47,6 +48,8 @@ class Parts:
             yield Finding("Firmware", text)
         else:
             yield Finding("Firmware", f"{text}; `holter flash` would install {__version__}", None)
+        if self.status.get("build") == "lean":
+            yield Finding("Build", f"the lean one, for little memory. {LACKS}", None)
 
     def accessories(self, pressed: set[str]) -> Iterator[Finding]:
         """`pressed` are the buttons that were down whenever they were looked at."""

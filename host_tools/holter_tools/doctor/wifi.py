@@ -12,9 +12,13 @@ _GREATEST_SAG_MV = 250
 
 def examine_wifi(client: Client, status: dict[str, Any]) -> Iterator[Finding]:
     """A radio that is off is turned on for a moment, unless that could cost a study some samples."""
+    if status.get("build") == "lean":
+        return
     if "wifi" not in status:
         yield Finding(
-            "Wi-Fi", "not installed. On a Pico W, a Pico 2 W or an ESP32, `holter flash --wifi` adds it", None
+            "Wi-Fi",
+            "not installed. On a Pico W, a Pico 2 W or an ESP32 with PSRAM, `holter flash --wifi` adds it",
+            None,
         )
         return
     before = during = client.inspect_wifi()

@@ -11,8 +11,11 @@ from rich.progress import BarColumn, DownloadColumn, Progress
 from boards import hardware
 from holter import methods
 from holter_tools.errors import HolterError
+from holter_tools.install import memory
 from holter_tools.install.build import Recipe
-from holter_tools.install.checks import run_self_test
+from holter_tools.install.checks import is_fatal, run_self_test
+from holter_tools.install.finding import Finding
+from holter_tools.install.lean import LACKS
 from holter_tools.install.linker import flat_name
 from holter_tools.install.previous import Previous
 from holter_tools.install.repl import Repl
@@ -63,8 +66,12 @@ def install(
     index: str | None = None,
     plain: bool = False,
     wifi: bool | None = None,
+    lean: bool | None = None,
 ) -> None:
-    """Choices that are not given stay as they are on the board. `libraries` are packages of micropython-lib."""
+    """Choices that are not given stay as they are on the board. `libraries` are packages of micropython-lib.
+
+    Without `lean`, the board's memory decides.
+    """
     out = Console(highlight=False, markup=False, soft_wrap=True)
     with Repl(port) as repl:
         target = Target.of(repl)
@@ -80,10 +87,16 @@ def install(
             repl.soft_reset()
             if plain and repl.value("__import__('gc').mem_free()") < hardware.UNLINKED_HEAP_BYTES:
                 raise HolterError("this board has too little RAM for --plain, and nothing was changed; it needs PSRAM")
+            heap_kb = memory.heap_kb(repl)
             transfer = Transfer(repl)
             network = None if wifi is False else Network.on(repl, transfer.sizes) or (Network.new() if wifi else None)
             recipe = choose(board, changes, method_names or _methods_present(transfer), plain, before, network)
+            recipe = memory.fitted_to(recipe, heap_kb, target.architecture, lean)
             files = recipe.files(target.architecture)
+            earlier = None
+            if transfer.has_our_main():
+                with out.status("Taking a copy of the present firmware"):
+                    earlier = transfer.present_firmware(files)
             if set_aside := transfer.set_foreign_main_aside():
                 out.print(f"The board's own main.py is now {set_aside}")
             with Progress("Copying", BarColumn(), DownloadColumn(), console=out, transient=True) as progress:
@@ -93,6 +106,9 @@ def install(
             repl.restart()  # a recorder that was paused must not stay so
             raise
         out.print(f"Installed for {board.name} with the {recipe.fitted.adc} converter: {len(files)} files")
+        if recipe.lean:
+            reason = "" if lean else f", since the board has {heap_kb} KB of heap"
+            out.print(f"This is the lean build{reason}. It finds the same beats and alarms. {LACKS}.")
         if previous and (advice := previous.advice(board, "battery_drop_mv" in changes)):
             out.print(advice)
         if network and wifi:
@@ -100,15 +116,36 @@ def install(
         missing = [name for name in libraries if not transfer.has_module(name)]
 
     problems = [problem for name in missing if (problem := _fetch_library(port, name, index))]
+    failed = _test(port, recipe, out)
+    problems += [f"the self-test failed ({finding.part}: {finding.text})" for finding in failed]
+    is_undone = earlier not in (None, files) and any(map(is_fatal, failed))
     with Repl(port) as repl:
-        for finding in run_self_test(repl, recipe):
-            out.print(str(finding))
-            if finding.passed is False:
-                problems.append(f"the self-test failed ({finding.part}: {finding.text})")
+        if earlier and is_undone:
+            repl.leave_recorder()  # a board that crashed has started it
+            repl.soft_reset()
+            with out.status("Putting the earlier firmware back"):
+                Transfer(repl).put_back(earlier, files)
         repl.restart()
+    if not recipe.lean and any("too little" in it.text or "MemoryError" in it.text for it in failed):
+        problems.append("`holter flash --lean` needs less memory")
+    if is_undone:
+        raise HolterError(f"the earlier firmware has been put back, because {'; and '.join(problems)}")
     if problems:
         raise HolterError(f"the firmware is installed, but {'; and '.join(problems)}")
     out.print("The recorder is starting. Never wear it while it is plugged in.")
+
+
+def _test(port: str, recipe: Recipe, out: Console) -> list[Finding]:
+    """Shows each finding of the self-test, and returns those that failed."""
+    findings = []
+    try:
+        with Repl(port) as repl:
+            for finding in run_self_test(repl, recipe):
+                out.print(str(finding))
+                findings.append(finding)
+    except HolterError as error:  # the new code may have crashed the board
+        findings.append(Finding("Board", str(error), passed=False))
+    return [finding for finding in findings if finding.passed is False]
 
 
 def _methods_present(transfer: Transfer) -> list[str]:

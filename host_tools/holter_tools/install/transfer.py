@@ -1,5 +1,7 @@
 """Brings the firmware on a board up to date, and touches nothing else there."""
 
+import base64
+import contextlib
 import hashlib
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import PurePosixPath
@@ -14,7 +16,7 @@ _OURS = (f"{LIBRARY}/holter/", f"{LIBRARY}/holter_", f"{LIBRARY}/boards/", f"{LI
 _BLOCK_BYTES = 4096
 _SPARE_BLOCKS = 4  # for littlefs's own bookkeeping
 _HELPERS = """
-import hashlib, os
+import binascii, hashlib, os
 def listing(folder):
     found = {}
     for entry in os.ilistdir(folder or '/'):
@@ -31,6 +33,10 @@ def digest(path):
         while chunk := file.read(512):
             sha.update(chunk)
     return sha.digest()
+def spell(path):
+    with open(path, 'rb') as file:
+        while chunk := file.read(768):
+            print(binascii.b2a_base64(chunk).decode(), end='')
 """
 
 
@@ -62,6 +68,20 @@ class Transfer:
         self.sizes[path] = self.sizes.pop(MAIN)
         return path
 
+    def present_firmware(self, coming: Mapping[str, bytes]) -> dict[str, bytes]:
+        """The files that `put_back` needs to undo the installing of these. The flash may have no room for both."""
+        paths = [path for path in self.sizes if not path.endswith("/") and (path in coming or path.startswith(_OURS))]
+        return {
+            path: coming[path] if path in coming and self._holds(path, coming[path]) else self._read(path)
+            for path in paths
+        }
+
+    def put_back(self, earlier: Mapping[str, bytes], installed: Iterable[str]) -> None:
+        for path in sorted(self.sizes.keys() & set(installed) - earlier.keys()):
+            self._repl.run(f"os.remove({path!r})")
+            del self.sizes[path]
+        self.install(earlier, lambda *_: None)
+
     def install(self, files: Mapping[str, bytes], on_copied: Callable[[int, int], None]) -> None:
         """main.py goes first and comes back last, so a board that is unplugged half way never runs a mixture."""
         changed = self.outdated(files)
@@ -87,6 +107,13 @@ class Transfer:
                 raise HolterError(f"{path} was corrupted on its way to the board; check the cable and try again")
             copied += len(content)
             on_copied(copied, total)
+
+    def _read(self, path: str) -> bytes:
+        with contextlib.suppress(ValueError):
+            content = base64.b64decode(self._repl.run(f"spell({path!r})"))
+            if self._holds(path, content):
+                return content
+        raise HolterError(f"{path} was corrupted on its way from the board; check the cable and try again")
 
     def _holds(self, path: str, content: bytes) -> bool:
         is_same_size = self.sizes.get(path) == len(content)

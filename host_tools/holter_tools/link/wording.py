@@ -17,7 +17,8 @@ def describe_length(status: dict[str, Any]) -> str:
 
 
 def describe_status(status: dict[str, Any]) -> str:
-    rows = {"Recorder": f"{status['board']}, firmware {status['firmware']}", "State": "no study"}
+    build = ", lean build" if status.get("build") == "lean" else ""
+    rows = {"Recorder": f"{status['board']}, firmware {status['firmware']}{build}", "State": "no study"}
     if status["study"]:
         rows["State"] = f"{'recording' if status['recording'] else 'ended'} {describe_study(status)}"
         rows["Length"] = f"{describe_length(status)} at {status['study_rate']} Hz"

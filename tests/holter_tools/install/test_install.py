@@ -235,6 +235,17 @@ def test_an_interrupted_upgrade_leaves_no_main_and_the_next_one_completes(repl):
     assert Transfer(repl).outdated(newer) == {}
 
 
+def test_an_upgrade_can_be_undone_to_the_byte(repl):
+    earlier = FIRMWARE | {"/lib/holter/old/gone.mpy": b"old", "/lib/holter_empty.mpy": b""}
+    copied_bytes(repl, earlier)
+    before = Transfer(repl).sizes
+    newer = FIRMWARE | {"/lib/holter_core.mpy": b"newer", "/lib/holter_more.mpy": b"more", "/hardware.json": b"{}"}
+    saved = Transfer(repl).present_firmware(newer)
+    copied_bytes(repl, newer)
+    Transfer(repl).put_back(saved, newer)
+    assert Transfer(repl).sizes == before and Transfer(repl).outdated(earlier) == {}
+
+
 def test_firmware_that_would_not_fit_changes_nothing(repl):
     copied_bytes(repl, FIRMWARE)
     with pytest.raises(HolterError, match="KiB short, and nothing was changed"):
