@@ -7,21 +7,23 @@ from pathlib import Path
 import click
 
 from boards.hardware import POWER_SAVINGS
-from emulator import measure, power, signals
+from emulator import measure, power, signals, small_heap
 from emulator.pico import Pico, why_unavailable
 from holter import methods
+from holter_tools.install import memory
 
 _BYTECODE_S = 5
 
 # The first prefix that fits a function's module names its stage.
 _STAGES = {
     "sampling": ("holter.sampling", "holter.dozing", "boards.with_max30003", "boards.rp2_dozing"),
-    "beats": ("holter.beats", "holter.methods"),
+    "beats": ("holter.beats", "holter.methods", "boards.paged_network"),
     "rhythms and alarms": ("holter.rhythm", "holter.analysis"),
     "summaries": ("holter.summary",),
     "storage": ("holter.storage", "holter.board:Files"),
     "display and buttons": ("holter.patient",),
     "link, idle": ("holter.link", "boards.console"),
+    "fetching pages": ("boards.pager",),
     "memory management": (measure.COLLECTOR, "boards.clock:TidyingClock._tidy"),
     "loop and helpers": ("",),
 }
@@ -42,6 +44,15 @@ def by_stage(profile: measure.Profile) -> Counter[str]:
 @click.option("--peaks/--no-peaks", default=True, help="Look for the peaks of memory too, in a second run.")
 @click.option("--bytecode/--no-bytecode", default=True, help="Compare with the kernels run as plain bytecode.")
 @click.option("--in-heap", is_flag=True, help="Leave the code in the heap, as a board without an RP2040 must.")
+@click.option(
+    "--lean",
+    "heap_kb",
+    type=click.IntRange(memory.LEAN_KB, 230),
+    is_flag=False,
+    flag_value=small_heap.ESP32_KB,
+    metavar="[KB]",
+    help="The lean build, with its code in a heap that is cut down to so much, or to a plain ESP32's.",
+)
 @click.option("--adc", type=click.Choice(["onchip", "max30003"]), default="onchip", show_default=True)
 @click.option("--power-saving", type=click.Choice(POWER_SAVINGS), default="usual", show_default=True)
 @click.option("--functions", type=click.IntRange(0), default=0, help="List this many of the costliest functions.")
@@ -53,6 +64,7 @@ def main(
     peaks: bool,
     bytecode: bool,
     in_heap: bool,
+    heap_kb: int | None,
     adc: str,
     power_saving: str,
     functions: int,
@@ -62,7 +74,9 @@ def main(
     if reason := why_unavailable(image):
         click.echo(f"Skipped: the benchmark {reason}")
         return
-    bytecode = bytecode and adc == "onchip"
+    if heap_kb and set(names) != {methods.DEFAULT}:
+        raise click.UsageError("the lean build has only the default method")
+    bytecode = bytecode and adc == "onchip" and not heap_kb
     length_s = measure.WARM_UP_S + seconds + 120
     title, codes = (
         (record.stem, signals.of_recording(record, length_s, adc)) if record else signals.usual(length_s, adc)
@@ -71,8 +85,8 @@ def main(
 
     for name in methods.NAMES if "all" in names else names:
         with Pico(Path(str(image)), *["--max30003"] * (adc == "max30003")) as pico:
-            firmware = measure.recipe(name, in_heap=in_heap, adc=adc, power_saving=power_saving)
-            rig = measure.Rig(pico, firmware, name, codes)
+            firmware = measure.recipe(name, in_heap=in_heap, lean=bool(heap_kb), adc=adc, power_saving=power_saving)
+            rig = measure.Rig(pico, firmware, name, codes, heap_kb or 0)
             show(name, rig.profile(seconds), functions)
             if peaks:
                 for task, (heap, stack) in rig.peaks().items():
@@ -91,7 +105,8 @@ def show(name: str, profile: measure.Profile, functions: int) -> None:
     total = profile.cycles.total()
     click.echo(f"\nMethod {name}: million cycles for each second of ECG")
     for stage, count in by_stage(profile).items():
-        click.echo(f"  {stage:24}{count / 1e6:6.2f}")
+        if count:
+            click.echo(f"  {stage:24}{count / 1e6:6.2f}")
     click.echo(f"  {'whole firmware':24}{total / 1e6:6.2f}, and {profile.lost_samples} samples lost")
     for function, count in profile.cycles.most_common(functions):
         click.echo(f"    {count / 1e3:6.0f} thousand in {profile.calls[function]:6.1f} calls  {function}")

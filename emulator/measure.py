@@ -11,6 +11,7 @@ from typing import Any
 from littlefs import LittleFS
 
 from boards.hardware import Hardware
+from emulator import small_heap
 from emulator.pico import SYMPTOM_PIN, Pico
 from emulator.power import Duty
 from emulator.signals import RATE, Codes, rate_for
@@ -78,11 +79,13 @@ class _InHeap(Recipe):
         return super().files(architecture) | {f"{LIBRARY}/{IN_PLACE}.mpy": idle}
 
 
-def recipe(method: str = methods.DEFAULT, as_bytecode: bool = False, in_heap: bool = False, **fitted: Any) -> Recipe:
+def recipe(
+    method: str = methods.DEFAULT, as_bytecode: bool = False, in_heap: bool = False, lean: bool = False, **fitted: Any
+) -> Recipe:
     """`fitted` are the arguments of `Hardware`."""
     board = BoardFile.find(str(Path(__file__).with_name("fast_pico.py")) if as_bytecode else "pico")
     kind = _AsBytecode if as_bytecode else _InHeap if in_heap else Recipe
-    return kind(board, Hardware(board.name, **fitted), list({methods.DEFAULT, method}))
+    return kind(board, Hardware(board.name, **fitted), list({methods.DEFAULT, method}), lean=lean)
 
 
 def begun_study(method: str = methods.DEFAULT) -> dict[str, bytes]:
@@ -121,14 +124,17 @@ def duty_between(before: dict[str, Any], after: dict[str, Any]) -> Duty:
 class Rig:
     """A Pico with the firmware on it and a study begun. Each measurement powers it up afresh from there."""
 
-    def __init__(self, pico: Pico, firmware: Recipe, method: str, codes: Codes) -> None:
+    def __init__(self, pico: Pico, firmware: Recipe, method: str, codes: Codes, heap_kb: int = 0) -> None:
+        """With `heap_kb`, the heap is cut down to that. What is walled off does not count as in use."""
         self._pico = pico
         self._origins = firmware.linked.origins
         with pico.repl() as repl:
             repl.run(_LANDMARKS)
             self._landmarks = repl.value("landmarks")
+            whole_bytes = repl.value("gc.mem_free() + gc.mem_alloc()")
+        self._walled_off = whole_bytes - 1000 * heap_kb if heap_kb else 0
         pico.connect_signal(codes, rate_for(firmware.fitted.adc))
-        pico.load(firmware.files("armv6m") | begun_study(method))
+        pico.load(firmware.files("armv6m") | begun_study(method) | (small_heap.files(heap_kb) if heap_kb else {}))
         self._flash = pico.read_flash()
 
     def profile(self, seconds: int) -> Profile:
@@ -157,7 +163,8 @@ class Rig:
             raise RuntimeError(
                 f"the recorder failed: {study.faults}, {profile['resets']} resets, {study.length} samples"
             )
-        return Profile(cycles, calls, profile["liveHeap"], lost_samples(study), duty_between(began, profile))
+        heap = [used - self._walled_off for used in profile["liveHeap"]]
+        return Profile(cycles, calls, heap, lost_samples(study), duty_between(began, profile))
 
     def peaks(self) -> dict[str, tuple[int, int]]:
         """The most bytes of heap and of stack at each task, sampled from outside in the middle of whatever is running.
@@ -176,11 +183,13 @@ class Rig:
         }
         return {name: self.peak(task) for name, task in tasks.items()}
 
-    def peak(self, task: Callable[[], object]) -> tuple[int, int]:
-        self._pico.ask("startProfile", landmarks=self._landmarks, collectEvery=_SAMPLE_HEAP_EVERY)
+    def peak(self, task: Callable[[], object], collects: bool = True) -> tuple[int, int]:
+        """Unless it `collects`, it looks only after the firmware's own collections, and leaves the heap as untidy."""
+        options = {"collectEvery": _SAMPLE_HEAP_EVERY} if collects else {}
+        self._pico.ask("startProfile", landmarks=self._landmarks, **options)
         task()
         found = self._pico.ask("stopProfile")
-        return max(found["liveHeap"]), found["stackBytes"]
+        return max(found["liveHeap"]) - self._walled_off, found["stackBytes"]
 
     def _download(self) -> None:
         with tempfile.TemporaryDirectory() as folder, connect(self._pico.uart, patience_s=PATIENCE_S) as client:

@@ -1,7 +1,8 @@
-// The optional parts of boards/pico.py, as far as their drivers can tell: an OLED and an SD card.
+// The optional parts of boards/pico.py, as far as their drivers can tell: two kinds of display and an SD card.
 import { GPIOPinState } from 'rp2040js';
 
 const OLED_ADDRESS = 0x3c;
+const LED_ADDRESSES = [0x70, 0x71, 0x72, 0x73, 0x74];
 const [SDA, SCL] = [4, 5];
 const [COMMAND, DATA] = [0x80, 0x40]; // the first byte of a transfer
 const [DARK, LIT, SET_PAGES] = [0xae, 0xaf, 0x22];
@@ -14,7 +15,7 @@ export class Oled {
   connect({ mcu }) {
     const bus = mcu.i2c[0];
     let bytes = [];
-    answerScans(mcu.gpio[SDA], mcu.gpio[SCL]);
+    answerScans(mcu, [OLED_ADDRESS]);
     bus.onConnect = (address) => {
       bytes = [];
       bus.completeConnect(address === OLED_ADDRESS);
@@ -30,15 +31,37 @@ export class Oled {
   }
 }
 
-/** MicroPython scans a bus by working its pins itself. This acknowledges the OLED's address there. */
-function answerScans(data, clock) {
+/** Five HT16K33 modules on the first I2C bus. It keeps the last transfer of each kind that each was sent. */
+export class LedModules {
+  transfers = {};
+
+  connect({ mcu }) {
+    const bus = mcu.i2c[0];
+    let [address, bytes] = [0, []];
+    answerScans(mcu, LED_ADDRESSES);
+    bus.onConnect = (called) => {
+      [address, bytes] = [called, []];
+      bus.completeConnect(LED_ADDRESSES.includes(address));
+    };
+    bus.onReadByte = () => bus.completeRead(0);
+    bus.onWriteByte = (byte) => {
+      bytes.push(byte);
+      this.transfers[`${address} ${bytes[0] >> 4}`] = [address, bytes];
+      bus.completeWrite(true);
+    };
+  }
+}
+
+/** MicroPython scans a bus by working its pins itself. This acknowledges those addresses there. */
+function answerScans({ gpio }, addresses) {
+  const [data, clock] = [gpio[SDA], gpio[SCL]];
   const isHigh = (pin) => pin.value !== GPIOPinState.Low;
   let bits = ''; // since the start condition
   data.addListener(() => {
     if (isHigh(clock) && !isHigh(data)) bits = '';
   });
   clock.addListener((_, before) => {
-    if (!isHigh(clock)) data.setInputValue(!(bits.length === 8 && parseInt(bits, 2) >> 1 === OLED_ADDRESS));
+    if (!isHigh(clock)) data.setInputValue(!(bits.length === 8 && addresses.includes(parseInt(bits, 2) >> 1)));
     else if (before === GPIOPinState.Low) bits += Number(isHigh(data));
   });
 }

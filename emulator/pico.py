@@ -16,9 +16,10 @@ import serial
 from littlefs import LittleFS, UserContext
 
 from holter_tools.install.repl import Repl
+from holter_tools.panel.led_modules import LedModules
 
 HERE = Path(__file__).parent
-SYMPTOM_PIN = 10
+SYMPTOM_PIN, DOWN_PIN, SELECT_PIN = 10, 12, 13
 LEAD_OFF_PIN = 20
 
 _BOOT_S = 30
@@ -100,6 +101,13 @@ class Pico:
         self.play(0.3)
         self.set_pin(pin, True)
         self.play(then_play_s)
+
+    def read_display(self) -> str:
+        """What the LED modules show."""
+        modules = LedModules()
+        for address, data in self.ask("status")["leds"]:
+            modules.write(address, bytes(data))
+        return modules.text
 
     def send(self, port: str, data: bytes) -> None:
         with serial.serial_for_url(port) as line:

@@ -1,5 +1,5 @@
 // A Raspberry Pi Pico on rp2040js, or a Pico W without its radio if the image is for one:
-//   node run.mjs IMAGE.uf2 BOOT_ROM [--ads1115] [--max30003] [--parts] [--no-usb] [--no-sprints]
+//   node run.mjs IMAGE.uf2 BOOT_ROM [--ads1115] [--max30003] [--parts] [--leds] [--no-usb] [--no-sprints]
 //
 // It prints the TCP ports of its console and its UART, then answers each line of JSON on its input with one on its
 // output, until its input ends. It never runs faster than real time except when told to `play`.
@@ -11,11 +11,11 @@ import { parseArgs } from 'node:util';
 import { connectAdc, connectAds1115, Signal } from './analogue.mjs';
 import { Chip, flashFromUf2 } from './chip.mjs';
 import { Max30003 } from './max30003.mjs';
-import { Card, Oled } from './parts.mjs';
+import { Card, LedModules, Oled } from './parts.mjs';
 import { Profiler } from './profiler.mjs';
 import { connectConsole, connectUart, Line } from './serial.mjs';
 
-const SWITCHES = ['ads1115', 'max30003', 'parts', 'no-usb', 'no-sprints'];
+const SWITCHES = ['ads1115', 'max30003', 'parts', 'leds', 'no-usb', 'no-sprints'];
 const SLICE_S = 0.005;
 const USB_POWER_PIN = 24;
 const PULLED_UP_PINS = [2, 3, 4, 5, 10, 11, 12, 13, 14]; // the I2C buses and the buttons of boards/pico.py
@@ -30,7 +30,7 @@ const lines = { console: new Line(), uart: new Line() };
 const pins = new Map(PULLED_UP_PINS.map((pin) => [pin, true]));
 const board = { hasRadio: Buffer.from(flashFromUf2(image)).includes('Raspberry Pi Pico W'), isOnUsb: false };
 const signal = new Signal();
-const [oled, card] = [new Oled(), new Card()];
+const [oled, leds, card] = [new Oled(), new LedModules(), new Card()];
 let chip;
 let max30003;
 let resets = 0;
@@ -46,13 +46,14 @@ function powerUp(flash) {
   if (options.ads1115) connectAds1115(chip, signal);
   if (options.max30003) max30003 = new Max30003(chip, signal);
   if (options.parts) for (const part of [oled, card]) part.connect(chip);
+  if (options.leds) leds.connect(chip);
   for (const [pin, level] of pins) chip.mcu.gpio[pin].setInputValue(level);
 }
 
 function status() {
   const played = signal.startedAt === null ? null : chip.seconds - signal.startedAt;
   const { seconds, busyCycles: cycles, erases, time, mcu } = chip;
-  const parts = { oled, overflows: max30003?.overflows, baud: mcu.uart[0].baudRate };
+  const parts = { oled, leds: Object.values(leds.transfers), overflows: max30003?.overflows, baud: mcu.uart[0].baudRate };
   return { seconds, played, cycles, erases, ...time, resets, unheard, ...parts };
 }
 

@@ -30,7 +30,11 @@ def of_recording(path: Path, seconds: int, adc: str = "onchip") -> Codes:
 
 def of_built_in_patient(seconds: int, adc: str = "onchip") -> Codes:
     """100 beats a minute, with a PVC in every five beats or so and some couplets."""
-    return _codes(Patient(rate=100).repeat("NNNNVNNNNNNNVVNNNNNW", seconds).millivolts(RATE), adc)
+    return of_patient(Patient(rate=100).repeat("NNNNVNNNNNNNVVNNNNNW", seconds), adc)
+
+
+def of_patient(patient: Patient, adc: str = "onchip") -> Codes:
+    return _codes(patient.millivolts(RATE), adc)
 
 
 def rate_for(adc: str) -> int:
