@@ -147,9 +147,8 @@ def _row(study: Counted, strips: Strips, key: str) -> Row:
         return example._replace(strip=strips.provide(event)) if example and event else example
 
     unlogged = _unlogged(study, key) if key in FOUND and kind.board_events else 0
-    sought = study.sought(key if key in FOUND else "pause")
-    is_sought = bool(sought or kind.rates) or key in study.stack.sought
-    is_sought_throughout = _is_throughout(study, sought) or (is_sought and not study.analysable)
+    is_sought = bool(_sought(study, kind) or kind.rates) or key in study.stack.sought
+    is_sought_throughout = _is_throughout(study, kind) or (is_sought and not study.analysable)
     af_s = study.totals.sum("af_s") if key == "af" else 0
     rated_s = sum(example.seconds for example in rated)
     return Row(
@@ -196,14 +195,19 @@ def _span_bpm(study: Counted, found: list[Finding]) -> tuple[int, int] | None:
 
 def paced_percent(study: Counted) -> float | None:
     """Of the beats. None unless nearly all of them were read for it."""
-    if not (_is_throughout(study, study.sought("pacing")) and len(study.beats)):
+    if not (_is_throughout(study, KINDS["pacing"]) and len(study.beats)):
         return None
     return float(f"{100 * np.count_nonzero(study.beats.code == PACED) / max(study.totals.beats, len(study.beats)):.6g}")
 
 
-def _is_throughout(study: Counted, sought: tuple[Span, ...]) -> bool:
-    """Strips never are, however many."""
-    fair = total(without(sought, study.sampled)) if total(sought) < study.length else study.length
+def _sought(study: Counted, kind: Kind) -> tuple[Span, ...]:
+    return study.sought(kind.name if kind.name in FOUND else "pause")
+
+
+def _is_throughout(study: Counted, kind: Kind) -> bool:
+    """Strips never are, however many. A rate is sought in the beat log, whether or not a strip was kept."""
+    sought = _sought(study, kind)
+    fair = total(sought if kind.rates or total(sought) >= study.length else without(sought, study.sampled))
     return bool(sought) and fair >= NEARLY_ALL * study.totals.sum("analysable_s") * study.rate
 
 

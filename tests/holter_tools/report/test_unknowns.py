@@ -85,3 +85,11 @@ def test_a_report_is_not_written_over_that_of_another_study(study, tmp_path):
     with pytest.raises(HolterError, match="holds another study"):
         write_study(read(study), tmp_path)
     assert own in (tmp_path / "summary.json").read_text()
+
+
+def test_rates_are_sought_throughout_a_running_study_that_has_many_strips(study, tmp_path):
+    strip = (10 * RATE, 70 * RATE)
+    signal = Signal.of({strip[0]: study.signal.read(*strip)})
+    running = replace(study, signal=signal, length=study.length + RATE)  # its last beats are not in the log yet
+    found = write_study(read(running, covered=[strip]), tmp_path, html=False)["findings"]
+    assert [found[name]["count"] for name in ("slow_rate", "fast_rate", "flutter")] == [0, 0, None]
