@@ -163,7 +163,9 @@ def describe(summary: dict[str, Any], folder: str | PathLike[str]) -> str:
         *([f"{review['signing']}."] if review.get("signed_at") else []),
         f"Report: {Path(folder) / 'report.html'}",
     ]
-    pdf, latest = Path(folder, "report.pdf"), Path(folder, "summary.json")
+    pdf, latest, exports = (Path(folder, name) for name in ("report.pdf", "summary.json", "export"))
+    if latest.exists() and any(each.stat().st_mtime_ns < latest.stat().st_mtime_ns for each in exports.glob("*/")):
+        lines.append(f"{exports} is from before. `holter export` writes it again.")
     if pdf.exists() and latest.exists():
         is_fresh = pdf.stat().st_mtime_ns >= latest.stat().st_mtime_ns
         lines.append(f"PDF: {pdf}" if is_fresh else f"{pdf} is from before. `holter report --pdf` writes it again.")

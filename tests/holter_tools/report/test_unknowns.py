@@ -1,6 +1,7 @@
 """No output gives an all-clear, a zero or a count for what it cannot know."""
 
 import csv
+import os
 from dataclasses import replace
 
 import pytest
@@ -8,7 +9,7 @@ import pytest
 import microholter
 from holter.board import Files
 from holter_tools.errors import HolterError
-from holter_tools.report import write_outputs, write_study
+from holter_tools.report import describe, write_outputs, write_study
 from holter_tools.simulator.patient import Patient
 from holter_tools.study import Edit, Signal, count, load_study, resolve
 from holter_tools.viewer.overview import summarise
@@ -93,3 +94,11 @@ def test_rates_are_sought_throughout_a_running_study_that_has_many_strips(study,
     running = replace(study, signal=signal, length=study.length + RATE)  # its last beats are not in the log yet
     found = write_study(read(running, covered=[strip]), tmp_path, html=False)["findings"]
     assert [found[name]["count"] for name in ("slow_rate", "fast_rate", "flutter")] == [0, 0, None]
+
+
+def test_an_export_that_is_older_than_the_report_is_said_to_be(study, tmp_path):
+    summary = write_study(read(study), tmp_path, html=False)
+    (tmp_path / "export/csv").mkdir(parents=True)
+    assert "from before" not in describe(summary, tmp_path)
+    os.utime(tmp_path / "export/csv", (0, 0))
+    assert "export is from before" in describe(summary, tmp_path)
