@@ -4,7 +4,7 @@ import struct
 
 from holter import methods
 from holter.beats.records import Beat, Quality
-from holter.compat import TYPE_CHECKING, Ints
+from holter.compat import TYPE_CHECKING, Ints, const
 from holter.rhythm.events import Event
 from holter.rhythm.rules import Rhythm
 from holter.rhythm.vf import VfDetector
@@ -13,7 +13,8 @@ from holter.settings import Settings
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-_CHECKPOINT = "<HHH"
+_CHECKPOINT = "<HHH"  # and then what the method has learned
+_LEARNED_AT = const(6)
 
 
 class Analysis:
@@ -69,12 +70,12 @@ class Analysis:
     def checkpoint(self) -> bytes:
         """What a study cannot learn again after a loss of power."""
         rhythm = self._rhythm
-        return struct.pack(
-            _CHECKPOINT, rhythm.shapes.reference_width_ms, rhythm.rates.slowest_bpm, rhythm.rates.fastest_bpm
-        )
+        limits = rhythm.shapes.reference_width_ms, rhythm.rates.slowest_bpm, rhythm.rates.fastest_bpm
+        return struct.pack(_CHECKPOINT, *limits) + self.method.learned()
 
     def restore(self, data: bytes) -> None:
         rhythm = self._rhythm
-        rhythm.shapes.reference_width_ms, rhythm.rates.slowest_bpm, rhythm.rates.fastest_bpm = struct.unpack(
+        rhythm.shapes.reference_width_ms, rhythm.rates.slowest_bpm, rhythm.rates.fastest_bpm = struct.unpack_from(
             _CHECKPOINT, data
         )
+        self.method.recall(data[_LEARNED_AT:])

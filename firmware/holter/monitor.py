@@ -4,7 +4,7 @@ import gc
 
 from holter.analysis import Analysis
 from holter.beats.records import GAP, GOOD, Quality
-from holter.compat import ON_MICROPYTHON, TYPE_CHECKING, Ints
+from holter.compat import ON_MICROPYTHON, TYPE_CHECKING, Ints, const
 from holter.methods import DEFAULT
 from holter.storage.records import SETTINGS
 from holter.study import Study
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from holter.patient.interface import Interface
     from holter.settings import Settings
     from holter.storage.store import Store
+
+_LEARNING_S = const(30)  # after which there is a normal beat to keep through a power cut
 
 
 class Monitor:
@@ -37,6 +39,7 @@ class Monitor:
         if "analysis" in state:
             self._faults.attempt("checkpoint", self.analysis.restore, state["analysis"])
         store.log(SETTINGS, store.time, self._settings.pack())
+        store.want_checkpoint_in(_LEARNING_S)
 
     def feed(self, frame: Ints) -> "list[Any]":
         """Returns what the analysis found. This is the busiest path, so it spares itself the cost of `attempt`."""

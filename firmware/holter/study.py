@@ -6,6 +6,7 @@ from holter.patient import diary
 from holter.rhythm import events as kinds
 from holter.rhythm.alarms import AlarmProcessor
 from holter.rhythm.events import ONGOING, Event
+from holter.rhythm.specimens import Specimens
 from holter.rhythm.table import COLUMNS, PER_HOUR, SEVERITY, STRIP, YELLOW
 from holter.storage import records
 from holter.summary.summariser import Summariser
@@ -39,6 +40,7 @@ class Study:
         self._rate = rate
         self.summaries = Summariser.restore(saved, rate, store.time) if saved else Summariser(rate, store.time)
         self.alarms = AlarmProcessor(rate, settings, store.time)
+        self._specimens = Specimens(store, rate)
         self.beats = beats_in(state)
         self.alarm_title = ""
         self.clock_s = -1  # the local second of the day at the study's first sample, as far as it can be known
@@ -74,6 +76,8 @@ class Study:
                 self._keep_if_greatest(event, is_logged)
         if finished:
             self._log_summaries(finished)
+        for item in found:
+            self._specimens.add(item)
 
     def note(self, entry: diary.Entry) -> None:
         if entry.kind == diary.ACKNOWLEDGED:

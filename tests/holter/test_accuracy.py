@@ -68,11 +68,10 @@ def test_vf_is_found_and_soon_alarmed(score):
 
 def test_paced_beats_make_few_false_runs(score):
     paced = score("mitdb", "paced")
-    assert paced.findings["v_run"].false <= 12
+    assert paced.findings["v_run"].false <= 2
     assert paced.alarms["vf"] == 0
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the pacemaker is not recognised among AF")
 def test_paced_beats_among_the_wearers_own_are_no_run(score):
     assert false(score("mitdb", "217"), "v_run") == {}
 

@@ -134,28 +134,19 @@ def test_vt_with_distinct_complexes_is_a_run_and_not_vf(rate):
     assert (episode.name, episode.beats) == ("long_fast_run", 60)
 
 
-def test_pacing_is_reported_with_its_times_and_rate():
-    patient = Patient(rate=75).sinus(40).beats("P" * 150, 1000).sinus(60)
-    (episode,) = [episode for episode in outcome(patient)[0] if episode.kind == kinds.PACING]
-    assert 40 <= episode.start / RATE < 95
-    assert (episode.end / RATE, episode.value) == pytest.approx((190, 60), abs=2)
-
-
 @pytest.mark.parametrize("seed", [1, 2])
 def test_paced_beats_among_the_wearers_own_in_af_are_no_run(seed):
     patient = Patient(seed).beats("P" * 80, 850)
     for turn in range(30):
         patient.af(2 + turn % 5, 95).beats("P" * (1 + turn % 6), 850)
-    assert set(names(patient)) <= {"pacing", "af"}
+    assert set(names(patient)) <= {"af"}
 
 
-def test_pacing_is_two_spells_across_a_long_outage():
-    patient = Patient().beats("P" * 100, 1000).lead_off(45, over=True).asystole(45).beats("P" * 60, 1000)
-    first, second = [episode for episode in outcome(patient)[0] if episode.kind == kinds.PACING]
-    assert first.end < 101 * RATE < 144 * RATE < second.start
+def test_pacing_is_left_to_the_second_reading():
+    assert names(Patient().beats("P" * 150, 1000)) == []
 
 
-def test_a_wide_sinus_rhythm_is_not_reported_as_paced():
+def test_a_wide_sinus_rhythm_is_no_episode():
     assert names(Patient(shape="bundle-branch", hrv=0.01).sinus(300)) == []
 
 

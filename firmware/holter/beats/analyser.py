@@ -5,12 +5,14 @@ from holter.beats.classifier import REACH, Classifier
 from holter.beats.complexes import STRENGTH, Complex
 from holter.beats.detector import Detector
 from holter.beats.evidence import Evidence
-from holter.beats.families import Families
+from holter.beats.families import KIN, Families
 from holter.beats.labeller import Labeller
 from holter.beats.logarithm import OCTAVE
 from holter.beats.method import Method
-from holter.beats.records import NORMAL, PACED, SUPRAVENTRICULAR, Beat
+from holter.beats.opening import Opening
+from holter.beats.records import NORMAL, SUPRAVENTRICULAR, VENTRICULAR, Beat
 from holter.beats.silence import Silence
+from holter.beats.standard import Standard
 from holter.beats.trace import MIDDLE, RING_MASK, TICKS_PER_FRAME, TICKS_PER_SECOND, Trace, ticks
 from holter.compat import TYPE_CHECKING, Ints, const, shorts
 from holter.samples import FRAMES_PER_SECOND, to_ms
@@ -37,6 +39,7 @@ class Analyser(Method):
         self.families = Families(first_family)
         self.detector = Detector(self.trace, self.families)
         self.classifier = Classifier()
+        self.opening: Opening | None = Opening(None)
         self._evidence = Evidence(self.families)
         self._labeller = Labeller()
         self._silence = Silence()
@@ -47,6 +50,24 @@ class Analyser(Method):
         self._after_s = False
         self._last_level = 0
         self._stop = -1  # the end of the recording, once it is known
+
+    def learned(self) -> bytes:
+        standard = self.opening.known if self.opening else self._evidence.standard
+        packed = standard.pack() if standard else b""
+        return packed and bytes((self.trace.polarity + 1,)) + packed
+
+    def recall(self, learned: bytes) -> None:
+        if learned:
+            known = Standard.unpack(learned[1:])
+            self.trace.polarity = learned[0] - 1
+            self.opening = Opening(known)
+            self._begin_with(known)
+
+    def _begin_with(self, known: "Standard | None") -> None:
+        self.families.begin_with(known.family if known else None)
+        self._evidence = Evidence(self.families, known)
+        self.detector.standard = known
+        self._learning = _LEARNING_BEATS
 
     def _analyse(self, levels: Ints) -> int:
         trace = self.trace
@@ -128,12 +149,12 @@ class Analyser(Method):
         return self._silence.is_doubtful(tick, self.detector.last_stray)
 
     def _describe(self, found: Complex, following: "Complex | None") -> None:
+        label = self._hear_opening(self.opening, found, following) if self.opening else NORMAL
         evidence = self._evidence
-        beat = Beat(self.trace.time_of(found.tick), NORMAL, found.features, found.family.number)
+        beat = Beat(self.trace.time_of(found.tick), label, found.features, found.family.number)
         beat.expected_rr_ms = to_ms(evidence.intervals.expected_ticks, TICKS_PER_SECOND)
         description = evidence.gather(found, following, self._learning, self._silence.take_swing())
-        if evidence.paced and evidence.pacemaker.certain and found.family.paced:
-            beat.detail = PACED
+        self.detector.standard = evidence.standard
         if self._learning:
             self._learning -= 1
             beat.provisional = True
@@ -143,6 +164,23 @@ class Analyser(Method):
         self.classifier.add(beat, description, found.family)
         if len(self.classifier.beats) > REACH:
             self._judge_next()
+
+    def _hear_opening(self, opening: Opening, found: Complex, following: "Complex | None") -> int:
+        """The label that the beat has before it is classified. When such a VT ends, all that it taught is forgotten."""
+        was_in_vt = opening.in_vt
+        opening.hear(found, following)
+        if opening.in_vt:
+            for beat in self.classifier.beats:
+                beat.label = VENTRICULAR
+            return VENTRICULAR
+        if was_in_vt:
+            self._begin_with(opening.known)
+            for pending in (found, following) if following else (found,):
+                self.families.admit(pending, self.families.nearest(pending.outline, KIN)[0])
+                pending.differences = pending.differences[:0]
+        elif opening.is_over():
+            self.opening = None
+        return NORMAL
 
     def _judge_next(self) -> None:
         self._pass_on(self._labeller.add(*self.classifier.judge()))

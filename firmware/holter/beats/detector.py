@@ -2,10 +2,12 @@
 
 A peak that is plainly one of the wearer's usual beats is taken at once, and one in the shadow of a far larger neighbour
 is dropped at once. Any other waits for the next second of signal. Then a trained network weighs its size, its shape
-and its place in the rhythm against those of its rivals.
+and its place in the rhythm against those of its rivals. If it is small and would count, another network asks whether it
+is only a wave of the atria, which go on when the ventricles stop.
 """
 
 from holter.beats import outline as outlines
+from holter.beats import profile as profiles
 from holter.beats import weights
 from holter.beats.averages import clamp, row
 from holter.beats.complexes import SIZE, STEEPNESS, STRENGTH, Complex, ComplexMeter
@@ -13,7 +15,7 @@ from holter.beats.families import KIN, Families
 from holter.beats.logarithm import OCTAVE, log
 from holter.beats.network import ODDS_UNIT, chance, log_odds
 from holter.beats.peaks import LAG_TICKS, Peak, PeakFinder
-from holter.beats.profile import REACH_TICKS
+from holter.beats.standard import Standard
 from holter.beats.trace import Trace, ticks
 from holter.compat import Ints, const
 
@@ -26,7 +28,7 @@ _SILENCE = ticks(2000)  # after this, the faintest peaks get a hearing too
 _LONGEST = ticks(6000)
 _USUAL_INTERVAL = ticks(800)
 _ALIGNMENT = const(16)  # ticks: a beat is placed no farther than this from its peak
-_READY_AFTER = REACH_TICKS + _ALIGNMENT
+_READY_AFTER = profiles.REACH_TICKS + _ALIGNMENT
 _HEARD_AFTER = _LOOK_AHEAD + LAG_TICKS
 
 _SHADOW = 2 * OCTAVE  # a quarter of the neighbour's strength
@@ -38,6 +40,10 @@ _ESTABLISHED = const(4)  # members
 _PROVEN = const(6)
 _DOUBTFUL = -5 * ODDS_UNIT // 8  # a rejected peak that had a chance of one in three
 CERTAIN = 8 * ODDS_UNIT
+_LARGEST_P = log(440)  # the size of a P wave of 0.5 mV
+_DWARFED = 9 * OCTAVE // 4  # a fifth of the size of the largest beats. P waves may have become a family.
+_PLAINLY_ATRIAL = 2 * ODDS_UNIT
+_ATRIAL = const(-0x4000)  # in place of a certainty
 
 
 class _Suspect:
@@ -60,13 +66,14 @@ class _Suspect:
 class Detector:
     def __init__(self, trace: Trace, families: Families) -> None:
         self.last_stray = -_LONGEST  # the tick of the latest rejected peak that could have been a beat, or hidden one
+        self.standard: Standard | None = None  # it has the wearer's P wave
         self._trace = trace
         self._families = families
         self.finder = PeakFinder(trace)
         self._meter = ComplexMeter(trace)
         self._due = 0  # the tick until which the first peak waits for its rivals
         self._last: Complex | None = None
-        self.last_tick = -_LONGEST
+        self.last_tick = self._last_atrial = -_LONGEST
         self._interval = self._last_interval = log(_USUAL_INTERVAL)
         self._irregularity = 0  # this and the next three are averages, times 8
         self._level = 0
@@ -78,6 +85,7 @@ class Detector:
         self._missed = 0
         self._stray = 0
         self._beats = 0
+        self._largest = 0  # the size of the largest recent beat
 
     def detect(self) -> "Complex | None":
         """Returns the next beat that the trace has settled. Call it after each frame until it returns None."""
@@ -97,7 +105,7 @@ class Detector:
                 else:
                     self._due = peak.tick + _HEARD_AFTER
                     break
-                if certainty <= 0:
+                if _ATRIAL < certainty <= 0:
                     self._reject(suspect, certainty)
             peaks.pop(0)
             if certainty > 0:
@@ -113,13 +121,43 @@ class Detector:
         """The log-odds that a peak is a beat."""
         return log_odds(weights.DETECTOR, evidence)
 
+    def judge_atrial(self, peak: Peak, evidence: Ints) -> int:
+        """The log-odds that a peak is only a wave of the atria."""
+        return log_odds(weights.ATRIAL, evidence)
+
     def _hear(self, peak: Peak, suspect: _Suspect) -> int:
         """None of the network's inputs changes with the gain of a usable signal, or with its polarity."""
         rival, successor = self._contenders(peak)
         evidence = self._evidence(peak, suspect)
         evidence += row(self._against(suspect, rival, _RIVAL_WITHIN))
         evidence += row(self._against(suspect, successor, _LOOK_AHEAD))
-        return min(CERTAIN, self.judge(peak, evidence))
+        certainty = min(CERTAIN, self.judge(peak, evidence))
+        if suspect.size < _LARGEST_P and self._may_be_a_beat(suspect, certainty):
+            evidence += row(self._beside_p_wave(suspect))
+            odds = self.judge_atrial(peak, evidence)
+            if odds > 0:
+                if odds < _PLAINLY_ATRIAL and peak.tick - self._last_atrial > _LONGEST:  # one doubt makes no pause
+                    self.last_stray = peak.tick
+                self._last_atrial = peak.tick
+                return _ATRIAL
+        return certainty
+
+    def _may_be_a_beat(self, suspect: _Suspect, certainty: int) -> bool:
+        """Or hide one."""
+        is_large = suspect.strength > (self._level >> 3) - _STRAY
+        return certainty > 0 or (suspect.tick - self.last_tick > _T_WAVE_WITHIN and (is_large or certainty > _DOUBTFUL))
+
+    def _beside_p_wave(self, suspect: _Suspect) -> tuple[int, ...]:
+        """A P wave is small, has no T wave after it, and is like the one before the wearer's normal beats."""
+        ring, size, standard = self._trace.ring, suspect.size, self.standard
+        before, after = outlines.take_waves(ring, suspect.place, suspect.outline)
+        own = (size, size - (self._largest or size), before - size, after - size)
+        if not standard:
+            return own + (0, 0, 0, 0, 0, 0)
+        usual, misfit = profiles.as_p_wave(profiles.take(ring, suspect.place), standard.profile)
+        unlike = log(outlines.distance(suspect.outline, standard.outline) + 4)
+        shrinking = size - (standard.measures[SIZE] >> 4)
+        return own + (usual - size, misfit - usual, standard.p_coherence, standard.members, unlike, shrinking)
 
     def _examine(self, peak: Peak) -> _Suspect:
         if peak.suspect is None:
@@ -149,6 +187,7 @@ class Detector:
             and suspect.strength > (self._level >> 3) - OCTAVE
             and suspect.tick - self.last_tick > _RIVAL_WITHIN
             and self._beats > 2 * _ESTABLISHED
+            and (suspect.size > _LARGEST_P or suspect.size > self._largest - _DWARFED)
         )
 
     def _evidence(self, peak: Peak, suspect: _Suspect) -> Ints:
@@ -255,6 +294,7 @@ class Detector:
         self._level += peak.strength - (self._level >> 3) if self._beats else peak.strength << 3
         self._misfit += suspect.misfit - (self._misfit >> 3)
         self._clutter -= self._clutter >> 2
+        self._largest = clamp(suspect.size, self._largest - 2, 0x7FFF)
         self._beats = clamp(self._beats + 1, 1, 16)
         self._rejections = self._missed = self._stray = 0
         self._last = beat
@@ -268,7 +308,7 @@ class Detector:
         self._missed = min(self._missed + chance(certainty), 256)
         if suspect.tick - self.last_tick > _T_WAVE_WITHIN:
             self._stray = max(self._stray, suspect.strength - (self._level >> 3) + _NEGLIGIBLE)
-            if suspect.strength > (self._level >> 3) - _STRAY or certainty > _DOUBTFUL:
-                self.last_stray = suspect.tick
+        if self._may_be_a_beat(suspect, certainty):
+            self.last_stray = suspect.tick
         self._rejected = suspect
         self._rejected_after = min(_LONGEST, suspect.tick - self.last_tick)

@@ -62,12 +62,12 @@ _WHOLE_RESIDUE = const(11)
 class Evidence:
     """Takes the beats in order, each once the next is known. Nothing in it depends on a label, a gain or a polarity."""
 
-    def __init__(self, families: Families) -> None:
+    def __init__(self, families: Families, standard: "Standard | None" = None) -> None:
         self.intervals = Intervals()
         self._families = families
         self.pacemaker = Pacemaker()
         self.paced = False  # of the latest beat
-        self._standard: Standard | None = None
+        self.standard = standard
         self._previous: Complex | None = None
         self._abnormal_run = 0
         self._after_pause = False  # no beat has looked normal since one
@@ -87,8 +87,9 @@ class Evidence:
         if previous and following:
             beat.family.note_skew(timing[SKEW])
             repeats = alike and following.from_previous[_COMPLEX] < _REPEATS
-        paced = self.paced = self.pacemaker.explains(beat, alike, self._families.normal or beat.family)
-        p_size, p_misfit = self._standard.p_wave(beat) if self._standard else (0, 0)
+        normal = self._families.normal or beat.family
+        paced = self.paced = self.pacemaker.explains(beat, alike, normal, not self._abnormal_run)
+        p_size, p_misfit = self.standard.p_wave(beat) if self.standard else (0, 0)
         normal = self._families.review(beat, repeats, self._origin(beat, timing, p_misfit))
         standard = self._standard_for(beat, normal)
         _describe_to_family(beat, timing, p_misfit)
@@ -142,7 +143,7 @@ class Evidence:
         return evidence
 
     def _origin(self, beat: Complex, timing: tuple[int, ...], misfit: int) -> int:
-        standard, family = self._standard, beat.family
+        standard, family = self.standard, beat.family
         if standard is None or family is standard.family:
             return origins.UNDECIDED
         if family.described > 2:
@@ -157,7 +158,7 @@ class Evidence:
 
     def _standard_for(self, beat: Complex, normal: Family) -> Standard:
         """Sets the beat against the standard, which begins afresh only if a really different shape has taken over."""
-        standard = self._standard
+        standard = self.standard
         if standard:
             beat.differences = beat.differences or standard.differences(beat)
             if standard.family is normal or beat.family is not normal:
@@ -165,7 +166,7 @@ class Evidence:
             if beat.differences[_COMPLEX] < _LOOKS_NORMAL:
                 standard.family = normal
                 return standard
-        standard = self._standard = Standard(beat, normal)
+        standard = self.standard = Standard(beat.profile, normal)
         beat.differences = standard.differences(beat)
         return standard
 

@@ -36,9 +36,9 @@ class Family:
 
     paced = False  # it has kept a pacemaker's time
 
-    def __init__(self, founder: Complex) -> None:
+    def __init__(self, outline: Ints) -> None:
         self.number = NO_FAMILY
-        self.template = founder.outline[:]
+        self.template = outline[:]
         self.measures = shorts(MEASURES)
         self.members = 0  # up to _MEMORY
         self.population = 0  # recent members
@@ -97,7 +97,7 @@ class Families:
     def admit(self, beat: Complex, family: "Family | None") -> None:
         """Adds a beat to its family, or to a new one."""
         if family is None:
-            family = self._found(beat)
+            family = self._enrol(Family(beat.outline))
             beat.misfit = log(KIN)
         else:
             beat.misfit = log(outlines.distance(beat.outline, family.template) + 4)
@@ -142,6 +142,12 @@ class Families:
         for family in self._all:
             family.population = ONE_BEAT // 8 if family is self.normal else 0
 
+    def begin_with(self, normal: "Family | None") -> None:
+        """Forgets every other shape. The next few beats can still show that this one is no longer the normal."""
+        self.normal = normal
+        self._all = [normal] if normal else []
+        self.forget_populations()
+
     def _age(self) -> None:
         for family in self._all:
             family.population -= (family.population + 15) >> 4
@@ -152,10 +158,9 @@ class Families:
             if families[i].population > families[i - 1].population:
                 families[i], families[i - 1] = families[i - 1], families[i]
 
-    def _found(self, beat: Complex) -> Family:
+    def _enrol(self, family: Family) -> Family:
         if len(self._all) == _MOST_FAMILIES:
             others = [family for family in self._all if family is not self.normal]
             self._all.remove(min(others, key=Family.worth))
-        family = Family(beat)
         self._all.append(family)
         return family

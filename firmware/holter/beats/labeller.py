@@ -91,7 +91,9 @@ class Labeller:
         v_lead = _NEVER if evidence[PACED] else ventricular - (conducted if conducted > false else false)
         s_lead = _NEVER
         after_svt = self.episodes.lately == SUPRAVENTRICULAR
-        if after_svt and self._keeps_svt_up(evidence, premature - max(normal, ventricular), v_lead):
+        if beat.label == VENTRICULAR:  # the opening has found it so
+            v_lead, noisy = _CERTAIN, False
+        elif after_svt and self._keeps_svt_up(evidence, premature - max(normal, ventricular), v_lead):
             beat.label, s_lead, v_lead = SUPRAVENTRICULAR, _CERTAIN, _NEVER
         elif not evidence[PACED]:
             if not noisy and (onset.is_early or (self._after_s and onset.earliness > 0)):

@@ -138,3 +138,8 @@ def p_wave(profile: Ints, average: Ints, size: int) -> tuple[int, int]:
     """
     usual = log(_slope_misfit(_LEVEL, average, 0, 0))
     return usual - size, log(_slope_misfit(profile, average, -1, 6)) - usual
+
+
+def as_p_wave(profile: Ints, average: Ints) -> tuple[int, int]:
+    """The logarithms of the average's P wave, and of what is left over if the middle of the profile is taken for it."""
+    return log(_slope_misfit(_LEVEL, average, 0, 0)), log(_slope_misfit(profile, average, -30, -10))

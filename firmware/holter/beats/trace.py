@@ -107,7 +107,7 @@ class Trace:
     def __init__(self, rate: int, mains_hz: int, start: int) -> None:
         self.ring = shorts(RING_MASK + 1, MIDDLE)
         self.end = 0
-        self.polarity = 0  # until the signal moves
+        self.polarity = 0  # until the signal moves, unless it is set before the first frame
         self._first_level = -1
         self._rate = rate
         count = rate // FRAMES_PER_SECOND
@@ -126,7 +126,7 @@ class Trace:
         state[_POLARITY] = 1
 
     def add(self, levels: Ints) -> None:
-        if not self.polarity:
+        if not (self.polarity and self.end):
             self._orient(levels)
         line, state, end = self._line, self._state, self.end
         _despike(levels, line, state)
@@ -153,7 +153,6 @@ class Trace:
         if self._first_level < 0:
             self._first_level = self._state[_FIRST_LEVEL] = levels[0]
         for level in levels:
-            if level != self._first_level:
+            if not self.polarity and level != self._first_level:
                 self.polarity = 1 if level > self._first_level else -1
-                self._state[_POLARITY] = self.polarity + 1
-                return
+        self._state[_POLARITY] = self.polarity + 1

@@ -1,11 +1,10 @@
 """Runs all the rules over the beats, and watches the time between them for asystole and for artifact."""
 
-from holter.beats.records import GAP, GOOD, NOISE, NORMAL, PACED, SUPRAVENTRICULAR, Beat, Quality
+from holter.beats.records import GAP, GOOD, NOISE, NORMAL, SUPRAVENTRICULAR, Beat, Quality
 from holter.compat import TYPE_CHECKING, const
 from holter.rhythm import events as kinds
 from holter.rhythm.af import AfDetector
 from holter.rhythm.events import ONGOING, Event
-from holter.rhythm.paced_spells import PacedSpells
 from holter.rhythm.rates import EPOCH_S, Rates
 from holter.rhythm.reporter import Reporter, per_minute
 from holter.rhythm.sequences import Sequences
@@ -45,7 +44,6 @@ class Rhythm:
         self._sequences = Sequences(rate, settings, reporter)
         self._timing = Timing(rate, settings, reporter)
         self._af = AfDetector(rate, reporter) if find_af else None
-        self._pacing = PacedSpells(rate, reporter)
         self._rate = rate
         self._settings = settings
         self._given_quality = GOOD  # differs from `quality` while fibrillation is being taken for noise
@@ -118,8 +116,6 @@ class Rhythm:
         self._sequences.add(beat)
         self._timing.add(beat, self.shapes.add(beat))
         self.rates.add(beat)
-        if beat.detail == PACED or self._pacing.since:
-            self._pacing.add(beat)
         if self._af:
             self._af.add(beat)
 
@@ -137,7 +133,7 @@ class Rhythm:
         if kind == kinds.VF:
             if event.end == ONGOING:
                 self._end_all(kinds.AF, event.start)
-                self._pacing.end(event.start)
+                reporter.end(kinds.PACING, event.start)
                 if self._af:
                     self._af.interrupt()
             else:

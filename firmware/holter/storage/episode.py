@@ -8,6 +8,7 @@ from holter.storage import records
 from holter.storage.beatlog import LONGEST_ENTRY_BYTES, QUALITY, TAG_BITS, BeatWriter
 
 # Kinds of episode beside the kinds of rhythm event.
+LATE_BEAT = const(241)  # its magnitude is the interval in ms
 FAMILY_EXAMPLE = const(253)
 SYMPTOM = const(254)
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     State = Mapping[str, bytes | list[bytes]]  # a checkpoint's values by name; a long one may come in pieces
 
-VERSION = const(2)
+VERSION = const(3)
 FOLDER = "records"
 
 FILE = const(1)

@@ -178,9 +178,12 @@ class Store(StudyFolder):
     def is_checkpoint_due(self) -> bool:
         return self.time >= self._checkpoint_time
 
+    def want_checkpoint_in(self, seconds: int) -> None:
+        self._checkpoint_time = self.time + seconds * self._rate
+
     def checkpoint(self, state: "records.State") -> None:
         """Has everything so far written, and then `state`, which `resume` gives back."""
-        self._checkpoint_time = self.time + _CHECKPOINT_S * self._rate
+        self.want_checkpoint_in(_CHECKPOINT_S)
         self._capture.close_log()
         self._due.update(name for name, _ in _STREAM_KINDS)
         self._state = dict(state)

@@ -11,7 +11,7 @@ from holter.patient.diary import Entry
 from holter.rhythm.events import Event, kind_names
 from holter.settings import SettingError, Settings
 from holter.storage import records
-from holter.storage.episode import FAMILY_EXAMPLE, SYMPTOM
+from holter.storage.episode import FAMILY_EXAMPLE, LATE_BEAT, SYMPTOM
 from holter.study import FASTEST_RUN
 from holter.summary.records import Hour, TenMinutes, TrendHour
 from holter_tools.study.beats import Beats
@@ -33,6 +33,7 @@ _KIND_NAMES = {
     SYMPTOM: "symptom",
     FAMILY_EXAMPLE: "family_example",
     FASTEST_RUN: "fastest_run",
+    LATE_BEAT: "late_beat",
 }
 
 

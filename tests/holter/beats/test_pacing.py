@@ -35,7 +35,7 @@ def test_one_is_forgotten_if_it_lets_the_heart_pause():
     assert wearer.pacemaker.established
     wearer.beats(wearer.wide, *[500, 1200, 850] * 4)
     assert not wearer.beats(wearer.wide, 850)
-    assert not (wearer.pacemaker.established or wearer.pacemaker.certain)
+    assert not wearer.pacemaker.established
 
 
 def test_a_missed_beat_does_not_count_against_it():

@@ -91,7 +91,7 @@ def test_a_board_that_was_never_worn_needs_no_download(flash):
 
 @pytest.mark.parametrize(
     ("contents", "problem"),
-    [(b"rubbish", "damaged"), (records.pack(records.FILE, 0, b"HOLT\3 and more"), "format 3")],
+    [(b"rubbish", "damaged"), (records.pack(records.FILE, 0, b"HOLT\4 and more"), "format 4")],
 )
 def test_a_study_that_cannot_be_read_is_left_alone(flash, wearer, contents, problem):
     with flash.open("/records/study.bin", "wb") as file:

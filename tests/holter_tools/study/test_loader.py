@@ -131,8 +131,8 @@ def test_nonsense_with_a_good_checksum_never_stops_a_study_from_loading(folder, 
 
 @pytest.mark.parametrize("name", ["study.bin", "beats-000001.bin"])
 def test_a_newer_format_is_refused_by_name(folder, name):
-    (folder / "records" / name).write_bytes(records.pack(records.FILE, 0, b"HOLT\3 and who knows what else"))
-    with pytest.raises(HolterError, match=r"format 3.*upgrade"):
+    (folder / "records" / name).write_bytes(records.pack(records.FILE, 0, b"HOLT\4 and who knows what else"))
+    with pytest.raises(HolterError, match=r"format 4.*upgrade"):
         load_study(folder)
 
 

@@ -20,6 +20,7 @@ from holter_tools.simulator.frontend import through_front_end
 
 # A plain clip is a recording as it is in the database.
 KINDS = ("plain", "varied", "recomposed", "healthy", "no heart")
+QUIET = "quiet"  # a kind that no beat is classified in. It has too little noise to hide anything.
 _VARIED_CLIPS = 16
 _RECOMPOSED_CLIPS = 12
 _HEALTHY_CLIPS = 5
@@ -77,7 +78,7 @@ def _variations(data: Path, name: str, whole: Ecg, random: Generator, thinning: 
             yield "varied", whole.cut(int(random.uniform(50, 95) * RATE), len(whole.millivolts))
     elif database in (*corpus.ANNOTATED, "ludb"):
         second = corpus.load(data, name, int(random.integers(1, 3)) if database == "ludb" else 1).millivolts
-        leads = _Leads(whole, second, random)
+        leads = Leads(whole, second, random)
         share = {"ludb": 0.2, "qtdb": 0.7}.get(database, 1)
         for _ in times(_VARIED_CLIPS * share * (database != "ludb")):
             yield "varied", leads.varied()
@@ -93,25 +94,28 @@ def _variations(data: Path, name: str, whole: Ecg, random: Generator, thinning: 
             yield "recomposed", _arrested(leads.stretch(_ARREST_S + 20).any(), data, random)
 
 
-class _Leads:
+class Leads:
     """Two leads of one recording, and all that lie between them."""
 
     def __init__(self, first: Ecg, second: Floats, random: Generator) -> None:
-        self._first, self._second, self._random = first, second, random
+        self.first, self._second, self._random = first, second, random
 
-    def stretch(self, seconds: int) -> "_Leads":
+    def stretch(self, seconds: int) -> "Leads":
         """Half are taken around an ectopic beat, since those are scarce."""
-        ecg, random, length = self._first, self._random, seconds * RATE
+        ecg, random, length = self.first, self._random, seconds * RATE
         latest = max(len(ecg.millivolts) - length, 0)
         start = int(random.integers(latest + 1))
         ectopic = ecg.beats[ecg.classes == random.choice(["S", "V", "V"])]
         if len(ectopic) and random.random() < 0.6:
             start = int(np.clip(random.choice(ectopic) - random.uniform(0, length), 0, latest))
-        return _Leads(ecg.cut(start, start + length), self._second[start : start + length], random)
+        return self.cut(start, start + length)
+
+    def cut(self, start: int, stop: int) -> "Leads":
+        return Leads(self.first.cut(start, stop), self._second[start:stop], self._random)
 
     def any(self) -> Ecg:
         """The first, the second, or one between them, as long as its complexes can be made out."""
-        ecg, random = self._first, self._random
+        ecg, random = self.first, self._random
         first, second = (lead - lead.mean() for lead in (ecg.millivolts, self._second))
         angle = random.choice([0, np.pi / 2, random.uniform(0, np.pi)], p=[0.25, 0.3, 0.45])
         mixed = ecg.showing(random.choice([-1, 1]) * (np.cos(angle) * first + np.sin(angle) * second))
@@ -157,7 +161,7 @@ def _disturbed(kind: str, ecg: Ecg, data: Path, mains_hz: int, random: Generator
     signal = (ecg.millivolts - ecg.millivolts.mean()) / ecg.amplitude()
     length = len(signal)
     noises = Noises(data, length, random)
-    if not len(ecg.beats) or Known.VF in ecg.known:  # in more noise, nobody could tell what was still to be seen
+    if kind == QUIET or not len(ecg.beats) or Known.VF in ecg.known:  # more noise would leave the truth in doubt
         return _interfered(signal + noises.any() * 10 ** random.uniform(-2.5, -1.1), mains_hz, random)
     if random.random() < 0.12:
         signal = signal * np.where(noises.spells() > 0.5, random.choice([0.08, 0.2, 0.35, 3, 5]), 1)
@@ -214,7 +218,7 @@ def recorded(kind: str, ecg: Ecg, data: Path, random: Generator) -> Clip:
     size_mv = np.exp(random.uniform(np.log(0.6 if wired else 0.25), np.log(3.2))) * random.choice([-1, 1])
     source_rate = 12 * round(RATE / 12 * np.exp(random.uniform(-0.18, 0.18))) if kind == "varied" else RATE
     signal = _disturbed(kind, ecg, data, round(mains_hz * RATE / source_rate), random)
-    if len(ecg.beats) and random.random() < 0.1:
+    if kind != QUIET and len(ecg.beats) and len(signal) > 15 * RATE and random.random() < 0.1:
         ecg, signal = _put_on_late(ecg, signal, data, random)
     played = np.concatenate(list(Recording.from_millivolts(signal * size_mv, source_rate).millivolts(rate)))
     if random.random() < 0.08:  # an electrode is loose for a while

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from holter_tools.annotations.marks import CLASS_OF, fibrillation_spans, read_marks, rhythm_spans
+from holter_tools.annotations.marks import CLASS_OF, Mark, fibrillation_spans, read_marks, rhythm_spans
 from holter_tools.errors import HolterError
 from holter_tools.recordings import open_recording
 from holter_tools.research.evaluation.record_sets import RECORD_SETS
@@ -119,13 +119,15 @@ def load(data: Path, name: str, channel: int = 0) -> Ecg:
     signal = np.nan_to_num(lead(data, name, channel), posinf=0)
     database, record = name.split("/")
     if database in ANNOTATED:
-        return _annotated(data / name, signal, "atr", marks_af=database == "mitdb")
+        return annotated(read_marks(data / name, rate=RATE), signal, marks_af=database == "mitdb")
     if database == "ludb":
-        return _annotated(data / name, signal, _LUDB_LEADS[channel], marks_af=True)
+        return annotated(read_marks(data / name, _LUDB_LEADS[channel], RATE), signal, marks_af=True)
     if database == "cudb":
         return _fibrillating(data / name, lead(data, name, channel))
     if database == "troika":
         return Ecg.unannotated(signal, Known.SINUS, 0)
+    if database == "bidmc":
+        return Ecg.unannotated(signal, Known.NO_RUN, -1)
     if database == "afpdb":
         return Ecg.unannotated(signal, Known.NOTHING, 0 if record.startswith("n") else -1)
     label = _labels(data / database)[record]
@@ -141,8 +143,7 @@ def load(data: Path, name: str, channel: int = 0) -> Ecg:
     return ecg
 
 
-def _annotated(record: Path, signal: Floats, annotator: str, marks_af: bool) -> Ecg:
-    marks = read_marks(record, annotator, rate=RATE)
+def annotated(marks: list[Mark], signal: Floats, marks_af: bool) -> Ecg:
     beats = [mark for mark in marks if mark.symbol in CLASS_OF and mark.time < len(signal)]
     ecg = Ecg.unannotated(signal, Known.ALL, 0 if marks_af else -1)
     for start, stop in fibrillation_spans(marks, len(signal)):
@@ -150,7 +151,7 @@ def _annotated(record: Path, signal: Floats, annotator: str, marks_af: bool) -> 
     for rhythm, af in (("(AFIB", 1), ("(AFL", -1)):
         for start, stop in rhythm_spans(marks, rhythm, len(signal)):
             ecg.af[start:stop] = af
-    times, labels = np.array([beat.time for beat in beats]), np.array([CLASS_OF[beat.symbol] for beat in beats])
+    times, labels = np.array([beat.time for beat in beats], int), np.array([CLASS_OF[b.symbol] for b in beats], "U1")
     labels[(ecg.af[times] == 1) & (labels == "S")] = "N"  # nothing is premature in fibrillation
     return replace(ecg, beats=times, classes=labels)
 

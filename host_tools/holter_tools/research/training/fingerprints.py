@@ -1,13 +1,14 @@
 """Sums each named input over a fixed signal, so that one that has moved or changed since training can be named."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from holter.samples import ZERO
-from holter_tools.research.training import af, inputs, vf
+from holter_tools.research.training import af, atrial, inputs, openings, tables, vf
 from holter_tools.research.training.clips import Clip
 from holter_tools.research.training.corpus import RATE, Ecg, Known
 from holter_tools.research.training.harvest import harvest
@@ -21,12 +22,18 @@ _ODDS_SWING = np.array([0, 1, 0.3, 0, -1, -1, 0, 0, 1])
 
 
 def fingerprints() -> dict[str, dict[str, int]]:
-    """No table has a part in them: the detector is led by the signal's own beats."""
+    """No shipped table has a part in them: the detector is led by the signal's own beats, or is the first stage's."""
     clip = _probe()
-    peaks, beats = harvest(clip, None)
+    small = replace(clip, samples=(ZERO + (clip.samples - ZERO) // 3).astype(np.int16))
+    with tables.using(tables.first_stage()):
+        peaks, beats = harvest(clip, None)
+        waves = atrial.examples_of_clip(small, None)
+        rows = openings.examples_of_clip(_probe(fast=True))
     odds = _MEAN_ODDS + _ODDS_SWING * (np.arange(len(beats.plain))[:, None] % 7 - 3)
     examples = {
         "PEAK": peaks.inputs,
+        "ATRIAL": waves.measures,
+        "OPENING": rows.measures,
         "BEAT": beats.full,
         "INTERVALS": af.examples_of_beats("probe", beats, odds).measures,
         "WAVEFORM": vf.examples_of_clip(clip, "probe").measures,
@@ -42,12 +49,12 @@ def _sums(rows: NDArray[np.int16]) -> list[int]:
     return (np.arange(1, len(rows) + 1) @ rows.astype(np.int64)).tolist()
 
 
-def _probe() -> Clip:
+def _probe(fast: bool = False) -> Clip:
     """Uneven beats of two shapes, and then a wave. It is made in integers, so that it is the same on every machine."""
     time = np.arange(_SECONDS * RATE)
     turns = np.arange(130)
     wide = (turns % 7 == 3) | (turns // 5 == 9)
-    beats = np.cumsum(np.where(wide, 170, 260 + turns**2 % 90))
+    beats = np.cumsum(np.where(wide, 170, (110 if fast else 260) + turns**2 % 90))
     levels = time**2 // 7 % 5 + np.abs(time // 9 % 200 - 100) // 4
     for middle, is_wide in zip(beats, wide, strict=True):
         waves = ((0, 26, -9), (90, 40, 2)) if is_wide else ((-58, 12, 2), (0, 9, 25), (11, 6, -9), (95, 30, 2))

@@ -102,12 +102,12 @@ class _TutoredDetector(Detector):
             and peak is min(self.finder.peaks, key=lambda other: abs(reference.ticks[index] - other.tick))
         )
         if reference.is_annotated(peak.tick):
-            self.shown.append(evidence)
+            self.shown.append(evidence[:])
             self.answers.append(index if is_beat else -1)
         return log_odds(self._table, evidence) if self._table else CERTAIN if is_beat else -CERTAIN
 
 
-class _Notebook(Classifier):
+class Notebook(Classifier):
     """Writes down what it is shown, and has no opinion."""
 
     def __init__(self) -> None:
@@ -131,7 +131,8 @@ def harvest(clip: Clip, detector_table: Table | None) -> tuple[Peaks, Beats]:
     analyser = Analyser(clip.rate, clip.mains_hz)
     reference = _Reference(clip, analyser)
     detector = analyser.detector = _TutoredDetector(analyser, reference, detector_table)
-    notebook = analyser.classifier = _Notebook()
+    notebook = analyser.classifier = Notebook()
+    analyser.opening = None
     for frame in as_frames([clip.samples], clip.rate):
         analyser.feed(frame)
     analyser.finish()

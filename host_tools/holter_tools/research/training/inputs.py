@@ -19,6 +19,11 @@ PEAK = [
         for name in _names(contender, "strength misfit distance steepness delay error_without error_with")
     ),
 ]
+ATRIAL = [
+    *PEAK,
+    *_names("", "size size_over_largest wave_before wave_after"),
+    *_names("standard_", "p_size p_misfit p_coherence members distance size"),
+]
 
 _SHAPE = "steepness early_slope late_slope bend width area_width roughness t_discordance"
 _MEASURES = f"strength size amplitude p_size t_size {_SHAPE}"
@@ -53,6 +58,11 @@ BEAT = [
     *_names("family_", "tenure population normal_population members skew normal_skew steepness size t_size p_wave"),
     *_names("before_", _NEIGHBOUR),
     *_names("after_", _NEIGHBOUR),
+]
+OPENING = [
+    *_names("", f"strength interval amplitude p_size t_size {_SHAPE}"),
+    *_names("next_", "complex early_slope late_slope p_part t_part"),
+    *_names("", "interval_change size_change p_coherence misfit certainty clutter"),
 ]
 
 WAVEFORM = [

@@ -1,13 +1,14 @@
 """Sets a patient's own beats to a made-up rhythm."""
 
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from holter_tools.research.training.corpus import RATE, Ecg, Floats, Known
-from holter_tools.research.training.rhythms import HealthyHeart, Heart
+from holter_tools.research.training.rhythms import Strokes
 
 Times = NDArray[np.int64]
 
@@ -136,10 +137,14 @@ class _Shapes:
         return _Source(lead, normal, _QRS_FROM, random.uniform(1.3, most), -deflection * random.uniform(0.1, 0.9))
 
 
-def recompose(
-    ecg: Ecg, other_lead: Floats, heart: Heart | HealthyHeart, seconds: float, random: Generator
-) -> Ecg | None:
+class _Heart(Protocol):
+    def strokes(self) -> Strokes: ...
+
+
+def recompose(ecg: Ecg, other_lead: Floats, heart: _Heart, seconds: float, random: Generator) -> Ecg | None:
     """None if the patient has too few beats that stand clear of their neighbours."""
+    if len(ecg.beats) < 2:
+        return None
     shapes = _Shapes(ecg, other_lead, random)
     if len(shapes.normal) < 4:
         return None

@@ -1,4 +1,4 @@
-"""Cross-validation over people: each is scored by networks that were fitted without them."""
+"""Cross-validation of the first stage over people: each is scored by networks that were fitted without them."""
 
 from functools import partial
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 from holter_tools.parallel import in_processes
 from holter_tools.research.evaluation.database import Trial, evaluate_record
 from holter_tools.research.evaluation.score import Score
-from holter_tools.research.training import corpus, networks
+from holter_tools.research.training import corpus, networks, tables
 
 SCORED = ("mitdb", "svdb", "qtdb", "troika", "afpdb", "cudb", "cinc2015", "cinc2017", "afdb")
 _UNLABELLED = ("troika", "afpdb")
@@ -22,9 +22,10 @@ def cross_validate(data: Path, folds: int, seed: int, cache: Path, jobs: int | N
 
 
 def _score_fold(data: Path, seed: int, cache: Path, left_out: list[str]) -> dict[str, Score]:
-    networks.install(networks.fit(networks.gather(data, seed, cache), seed, set(left_out)))
-    return {
-        name: evaluate_record(data / name, Trial(sinus=name.startswith(_UNLABELLED)))
-        for name in left_out
-        if name.startswith(SCORED)
-    }
+    fitted = networks.fit(networks.gather(data, seed, cache), seed, set(left_out))
+    with tables.using(tables.first_stage() | fitted):
+        return {
+            name: evaluate_record(data / name, Trial(sinus=name.startswith(_UNLABELLED)))
+            for name in left_out
+            if name.startswith(SCORED)
+        }
