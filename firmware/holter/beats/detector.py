@@ -41,6 +41,7 @@ _PROVEN = const(6)
 _DOUBTFUL = -5 * ODDS_UNIT // 8  # a rejected peak that had a chance of one in three
 CERTAIN = 8 * ODDS_UNIT
 _LARGEST_P = log(440)  # the size of a P wave of 0.5 mV
+_FAINT = log(176)  # the size of a beat of 0.2 mV
 _DWARFED = 9 * OCTAVE // 4  # a fifth of the size of the largest beats. P waves may have become a family.
 _PLAINLY_ATRIAL = 2 * ODDS_UNIT
 _ATRIAL = const(-0x4000)  # in place of a certainty
@@ -132,7 +133,7 @@ class Detector:
         evidence += row(self._against(suspect, rival, _RIVAL_WITHIN))
         evidence += row(self._against(suspect, successor, _LOOK_AHEAD))
         certainty = min(CERTAIN, self.judge(peak, evidence))
-        if suspect.size < _LARGEST_P and self._may_be_a_beat(suspect, certainty):
+        if suspect.size < _LARGEST_P and self._may_be_a_beat(suspect, certainty) and not self._is_lead_faint():
             evidence += row(self._beside_p_wave(suspect))
             odds = self.judge_atrial(peak, evidence)
             if odds > 0:
@@ -141,6 +142,11 @@ class Detector:
                 self._last_atrial = peak.tick
                 return _ATRIAL
         return certainty
+
+    def _is_lead_faint(self) -> bool:
+        """Then its beats would too easily be taken for P waves, and its P waves are too small to be heard."""
+        normal = self._families.normal
+        return normal is not None and normal.members >= _PROVEN and normal.measures[SIZE] >> 4 < _FAINT
 
     def _may_be_a_beat(self, suspect: _Suspect, certainty: int) -> bool:
         """Or hide one."""

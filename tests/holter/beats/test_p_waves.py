@@ -40,3 +40,9 @@ def test_nine_in_ten_real_patients_whose_complexes_are_taken_out_have_an_asystol
 def test_beats_that_shrink_to_the_size_of_a_p_wave_are_no_pause(gain, shape):
     signal = Patient(gain=1.5, shape=shape).sinus(25).sinus(25, gain=gain).millivolts()
     assert not [event for event in analysed(signal)[0] if event.kind in (kinds.PAUSE, kinds.ASYSTOLE)]
+
+
+def test_a_real_lead_whose_beats_are_always_so_small_is_heard(database):
+    """Its complexes are of 0.1 mV, and for some 20 s they sink into the noise."""
+    events = analysed(lead_of(database("mitdb") / "101", channel=1).millivolts)[0]
+    assert sum(event.end - event.start for event in events if event.kind == kinds.ASYSTOLE) < 20 * 360
