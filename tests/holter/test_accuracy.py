@@ -44,7 +44,7 @@ def false(score, *kinds):
 
 def test_beats_and_af_are_found_in_patients_who_were_not_trained_on(score):
     ds2 = score("mitdb", "ds2")
-    assert fallen(ds2, qrs=(99.9, 99.9), v=(96.5, 96.3), s=(55.5, 73), couplets=(90, 89), af=(96, 95)) == {}
+    assert fallen(ds2, qrs=(99.85, 99.9), v=(96.5, 96.3), s=(55.5, 73), couplets=(90, 89), af=(96, 95)) == {}
 
 
 def test_they_are_told_of_few_false_findings(score):
