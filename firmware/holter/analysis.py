@@ -71,11 +71,11 @@ class Analysis:
         """What a study cannot learn again after a loss of power."""
         rhythm = self._rhythm
         limits = rhythm.shapes.reference_width_ms, rhythm.rates.slowest_bpm, rhythm.rates.fastest_bpm
-        return struct.pack(_CHECKPOINT, *limits) + self.method.learned()
+        return struct.pack(_CHECKPOINT, *limits) + self.method.pack_normal_beat()
 
     def restore(self, data: bytes) -> None:
         rhythm = self._rhythm
         rhythm.shapes.reference_width_ms, rhythm.rates.slowest_bpm, rhythm.rates.fastest_bpm = struct.unpack_from(
             _CHECKPOINT, data
         )
-        self.method.recall(data[_LEARNED_AT:])
+        self.method.restore_normal_beat(data[_LEARNED_AT:])

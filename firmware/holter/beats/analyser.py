@@ -51,12 +51,12 @@ class Analyser(Method):
         self._last_level = 0
         self._stop = -1  # the end of the recording, once it is known
 
-    def learned(self) -> bytes:
+    def pack_normal_beat(self) -> bytes:
         standard = self.opening.known if self.opening else self._evidence.standard
         packed = standard.pack() if standard else b""
         return packed and bytes((self.trace.polarity + 1,)) + packed
 
-    def recall(self, learned: bytes) -> None:
+    def restore_normal_beat(self, learned: bytes) -> None:
         if learned:
             known = Standard.unpack(learned[1:])
             self.trace.polarity = learned[0] - 1

@@ -57,12 +57,12 @@ class Method:
         self._flush()
         return self._settle(self.time)
 
-    def learned(self) -> bytes:
+    def pack_normal_beat(self) -> bytes:
         """What it knows of the wearer's normal beat, if it can take that up again after a loss of power."""
         return b""
 
-    def recall(self, learned: bytes) -> None:
-        """Takes what `learned` gave, before the first frame."""
+    def restore_normal_beat(self, learned: bytes) -> None:
+        """Takes what `pack_normal_beat` gave, before the first frame."""
 
     def _analyse(self, levels: Ints) -> int:
         """Analyses the frame that begins at `self.time`. Returns the time before which nothing more will be found."""

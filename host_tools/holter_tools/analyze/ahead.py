@@ -9,7 +9,7 @@ from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
-from typing import IO
+from typing import IO, Any
 
 from holter import methods
 from holter.beats.method import Method
@@ -32,6 +32,7 @@ class MethodAhead(Method):
         super().__init__(settings.sample_rate, settings.mains_hz)
         self._requests, self._answers = requests, answers
         self._steps: Iterator[_Step] = iter(())
+        self._normal_beat = b""
 
     def frames(self, frames: Iterable[Ints]) -> Iterator[Ints]:
         """Only one process sends at a time, so a full pipe cannot stop both."""
@@ -40,7 +41,7 @@ class MethodAhead(Method):
         self._send(batch)
         while batch:
             following = list(islice(frames, _BATCH_FRAMES))
-            self._steps = self._receive()
+            self._steps = iter(self._receive())
             self._send(following)
             yield from batch
             batch = following
@@ -51,16 +52,20 @@ class MethodAhead(Method):
         return found
 
     def finish(self) -> list[Beat | Quality]:
-        found, self.settled = next(self._receive())
+        found: list[Beat | Quality]
+        found, self.settled, self._normal_beat = self._receive()
         return found
+
+    def pack_normal_beat(self) -> bytes:
+        return self._normal_beat
 
     def _send(self, batch: list[Ints]) -> None:
         with suppress(OSError):  # which the next `_receive` reports
             _write(self._requests, b"".join(batch))
 
-    def _receive(self) -> Iterator[_Step]:
+    def _receive(self) -> Any:
         try:
-            return iter(pickle.load(self._answers))
+            return pickle.load(self._answers)
         except (EOFError, pickle.UnpicklingError) as error:
             raise HolterError("the process that was finding the beats has stopped") from error
 
@@ -90,7 +95,7 @@ def _serve(method: Method, requests: IO[bytes], answers: IO[bytes]) -> None:
     size = method.rate // FRAMES_PER_SECOND
     while batch := array("h", pickle.load(requests)):
         _write(answers, [(method.feed(batch[at : at + size]), method.settled) for at in range(0, len(batch), size)])
-    _write(answers, [(method.finish(), method.settled)])
+    _write(answers, (method.finish(), method.settled, method.pack_normal_beat()))
 
 
 if __name__ == "__main__":
