@@ -15,6 +15,7 @@ _AF_SIGNAL_SHARE, _BOARD_AF, _AF_LEANING, _AF_COST = 0.7, 0.6, -1.0, 130.0
 _SURE_AF, _KNOWN_AF_S, _KNOWN_AF = 3.0, 60, 1.5
 _SHORTEST_AF_S, _FEWEST_AF_BEATS = 7, 6
 _FLUTTER_LEANING, _FLUTTER_COST, _MAY_BE_FLUTTER = -0.8, 60.0, 0.3
+_SURE_FLUTTER, _EVEN_FLUTTER = 0.95, -2.0  # its beats can be quite even, so that says little against it
 
 
 def atrial(survey: Survey, first: FirstReading, beats: Weighed, is_readable: Flags) -> Flags:
@@ -23,6 +24,7 @@ def atrial(survey: Survey, first: FirstReading, beats: Weighed, is_readable: Fla
         return np.zeros(len(is_readable), bool)
     moments = (np.arange(len(is_readable)) + 0.5) * RHYTHM_STEP
     by_beats, is_paced = (np.interp(moments, beats.times, row) for row in (beats.af, beats.kinds[:, Kind.PACED]))
+    by_beats = np.where(survey.rhythms[Rhythm.FLUTTER] > _SURE_FLUTTER, np.maximum(by_beats, _EVEN_FLUTTER), by_beats)
     evidence = _AF_SIGNAL_SHARE * odds(survey.rhythms[Rhythm.AF]) + (1 - _AF_SIGNAL_SHARE) * by_beats
     evidence += _BOARD_AF * first.af + _AF_LEANING
     is_open = is_readable & (is_paced <= 0.5)  # paced intervals are a machine's
