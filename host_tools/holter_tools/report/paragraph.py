@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 
-from holter_tools.kinds import KINDS, LONG_PAUSE_S, SHORTEST_PAUSE_S
+from holter_tools.kinds import KINDS, LONG_PAUSE_S, SHORTEST_PAUSE_S, Kind
 from holter_tools.report.diary import Line
 from holter_tools.report.findings import Row, paced_percent
 from holter_tools.report.intervals import Intervals
@@ -24,13 +24,13 @@ _WHY_ABSENT: tuple[tuple[str, Callable[[Row], object]], ...] = (
     ("Looked for and not found", lambda row: True),
 )
 _BEATS_FOR_A_BURDEN = 500  # among fewer, one early beat would be called frequent
-_BRISK_BPM = 100
+_BRISK_BPM, _RACING_BPM = 100, 130
 _RARE_PERCENT, _FREQUENT_PERCENT = 1, 5
 
 
 def sentences(study: Counted, rows: list[Row], symptoms: list[Line], intervals: Intervals) -> list[str]:
     """The first is the verdict: the rhythm, the rate and what was found."""
-    found = [row for row in rows if row.total]
+    found, brief = [row for row in rows if row.total], _brief_extremes(study, rows)
     if not found and _is_mostly_foreign(study):
         said = ["This does not look like an ECG.", "Nothing can be said of the rhythm. Check what was recorded."]
     elif not study.has_waveform:
@@ -49,12 +49,19 @@ def sentences(study: Counted, rows: list[Row], symptoms: list[Line], intervals: 
         said = [f"Nothing can be said of the rhythm: {why}."]
     else:
         verdict, coverage = _findings(study, rows), _coverage(study)
-        opening = [_opening(study, intervals), verdict, coverage]
-        if not found:  # an all-clear must not hide how little it covers
-            opening[1:] = coverage, verdict
+        extremes = [f"That is a {kind.words}, though too little was recorded to tell if it lasts." for kind in brief]
+        # An all-clear must not hide how little it covers.
+        opening = [_opening(study, intervals), *extremes, *((verdict, coverage) if found else (coverage, verdict))]
         said = [" ".join(filter(None, opening)), _foreign(study), _rate(study, rows)]
         said += [_ectopy(study, bool(found)), _unclassified(study), *intervals.remarks(bool(found))]
-    return list(filter(None, [*said, _symptoms(symptoms), *_advice(found)]))
+    return list(filter(None, [*said, _symptoms(symptoms), *_advice(found, brief)]))
+
+
+def _brief_extremes(study: Counted, rows: list[Row]) -> list[Kind]:
+    """The rate of a whole strip, which is too short to make it a finding."""
+    bpm = study.totals.mean_bpm if study.has_waveform and any(row.is_decided for row in rows) else None
+    undecided = [row.kind for row in rows if row.kind.rates and not (row.total or row.rejected or row.is_decided)]
+    return [kind for kind in undecided if bpm and kind.rates and kind.rates[0] < bpm < kind.rates[1]]
 
 
 def predominant(study: Counted, intervals: Intervals) -> str | None:
@@ -91,10 +98,16 @@ def review_status(study: Counted) -> str:
     review = study.review
     verdicts = Counter(finding.verdict for finding in study.findings)
     if not (review.seen_beats or verdicts.keys() - {""} or review.changed_beats):
+        if _has_marks(study):
+            return "episodes marked or cleared, and no beat checked"
         return "no beat or finding checked" if review.edits else "automatic, not reviewed"
     beats = f"{review.seen_beats:,} of {counted(max(len(study.stack.beats), study.totals.beats), 'beat')}"
     findings = f"{verdicts.total() - verdicts['']:,} of {counted(verdicts.total(), 'finding')}"
     return f"{findings} and {beats} reviewed" if verdicts else f"{beats} reviewed"
+
+
+def _has_marks(study: Counted) -> bool:
+    return any(edit.action in ("mark", "clear") and edit.word in KINDS for edit in study.review.edits)
 
 
 def _is_mostly_foreign(study: Counted) -> bool:
@@ -114,7 +127,8 @@ def _findings(study: Counted, rows: list[Row]) -> str:
         return f"No fibrillation, {block}abnormal run or pause was found."
     if not found:
         return "No abnormal run or pause was found, but there is too little signal to tell atrial fibrillation."
-    finder = "Analysis and review" if study.review.changed_beats or study.review.verdicts else "The analysis"
+    is_reviewed = study.review.changed_beats or study.review.verdicts or _has_marks(study)
+    finder = "Analysis and review" if is_reviewed else "The analysis"
     rest = [row.kind.words if row.kind.noun in ("episode", "run") else row.phrase for row in found[_MOST_DESCRIBED:]]
     return f"{finder} found {listed([*map(_described, found[:_MOST_DESCRIBED]), *rest])}."
 
@@ -129,9 +143,17 @@ def _described(row: Row) -> str:
 def _opening(study: Counted, intervals: Intervals) -> str:
     rhythm, bpm = predominant(study, intervals), study.totals.mean_bpm
     if rhythm:
-        return f"Mostly {rhythm}" + f", at {bpm} bpm on average" * bool(bpm) + "."
+        has_rate = bool(bpm) and rhythm != KINDS["vf"].words
+        return f"Mostly {rhythm}" + f", at {bpm} bpm on average" * has_rate + "."
     mean = f"; the rate averaged {bpm} bpm" * bool(bpm)
-    return f"The predominant rhythm is not known, as {_why_unnamed(study, intervals)}{mean}."
+    at_rest = " At rest, such a rate should be shown to a doctor." * _may_be_exercise(study, _RACING_BPM)
+    return f"The predominant rhythm is not known, as {_why_unnamed(study, intervals)}{mean}.{at_rest}"
+
+
+def _may_be_exercise(study: Counted, least_bpm: int) -> bool:
+    """A tachycardia whose start and end were not recorded looks the same."""
+    fastest_bpm, _ = KINDS["fast_rate"].rates or (0, 0)
+    return least_bpm <= (study.totals.mean_bpm or 0) <= fastest_bpm and not study.findings
 
 
 def _why_unnamed(study: Counted, intervals: Intervals) -> str:
@@ -143,8 +165,7 @@ def _why_unnamed(study: Counted, intervals: Intervals) -> str:
         return "P waves were not looked for"
     if intervals.has_p_waves:
         return "it was mostly very fast"
-    is_brisk = (study.totals.mean_bpm or 0) >= _BRISK_BPM and not study.findings
-    return "too few P waves were clear" + " (exercise often hides them)" * is_brisk
+    return "too few P waves were clear" + " (exercise often hides them)" * _may_be_exercise(study, _BRISK_BPM)
 
 
 def leaves_runs_out(study: Counted, rows: list[Row]) -> bool:
@@ -222,8 +243,8 @@ def _symptoms(symptoms: list[Line]) -> str:
     return f"{told}: {listed([f'{count} {way}' for way, count in counts.items()])}."
 
 
-def _advice(found: list[Row]) -> list[str]:
-    urgent = [f"the {row.kind.words}" for row in found if row.kind.is_urgent]
+def _advice(found: list[Row], brief: list[Kind]) -> list[str]:
+    urgent = [f"the {kind.words}" for kind in (*(row.kind for row in found), *brief) if kind.is_urgent]
     urgent += [f"any pause over {LONG_PAUSE_S} s" for row in found if row.long]
     show = f"Show {listed(urgent)} to a doctor promptly, and see one at once" if urgent else "See a doctor at once"
     mimic = ", and movement or a loose electrode can mimic any finding" * any(row.accepted < row.total for row in found)

@@ -159,3 +159,24 @@ def test_p_waves_name_the_rhythm_only_if_their_lead_lasted(study, tmp_path, dies
     layers = (reading(study, measurements=measured(study)), other)
     found = write_study(count(resolve(replace(study, layers=layers))), tmp_path, html=False)
     assert found["paragraph"].startswith(opening)
+
+
+def paragraph_of(patient, folder, **spells):
+    study = load_study(record(folder, patient))
+    return write_study(read(study, **spells), folder, html=False)["paragraph"]
+
+
+@pytest.mark.parametrize(("bpm", "words"), [(230, "very fast rate"), (30, "very slow rate")])
+def test_a_short_strip_at_an_extreme_rate_is_no_all_clear(tmp_path, bpm, words):
+    said = paragraph_of(Patient(rate=bpm).sinus(20), tmp_path)
+    assert f"That is a {words}" in said and f"Show the {words} to a doctor" in said and "exercise" not in said
+
+
+@pytest.mark.parametrize(("bpm", "is_warned"), [(110, False), (160, True)])
+def test_a_fast_rhythm_with_no_name_is_not_simply_put_down_to_exercise(tmp_path, bpm, is_warned):
+    assert ("At rest, such a rate" in paragraph_of(Patient(rate=bpm).sinus(40), tmp_path)) == is_warned
+
+
+def test_vf_has_no_rate_and_a_mark_is_a_review(summary):
+    said = summary("mark vf 60s-199s")["paragraph"]
+    assert said.startswith("Mostly ventricular flutter or fibrillation. Analysis and review found")
