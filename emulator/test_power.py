@@ -45,12 +45,12 @@ def test_a_study_that_was_begun_over_usb_lasts_a_week_and_usb_works_again_afterw
     with Pico(Path(IMAGE), "--max30003") as pico:
         pico.set_usb_power(True)
         pico.load(measure.recipe(adc="max30003").files("armv6m"))
-        pico.connect_signal(record("208", 60, "max30003"), signals.rate_for("max30003"))
+        pico.connect_signal(record("208", 160, "max30003"), signals.rate_for("max30003"))
         pico.boot()
         with connect(pico.console, patience_s=measure.PATIENCE_S) as client:
             client.start("proof")
         pico.set_usb_power(False)
-        duty = measure.duty_between(pico.play(measure.WARM_UP_S), pico.play(20))
+        duty = measure.duty_between(pico.play(measure.WARM_UP_S), pico.play(120))
         pico.set_usb_power(True)
         with connect(pico.console, patience_s=measure.PATIENCE_S) as client:
             status = client.status()
