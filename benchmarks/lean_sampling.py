@@ -41,7 +41,7 @@ def wear(path: Path, sampling: str, seconds: int) -> Counter[str]:
 @click.option("--collection-ms", default=18, show_default=True)
 def main(paths: tuple[Path, ...], seconds: int, collection_ms: int) -> None:
     timed._LONGEST_SPAN_US = 1000 * BRIDGED_MS
-    Heap.ROOM_BYTES, Heap.BYTES_PER_MS, Heap.COLLECTION_MS = 14_000, 28, collection_ms  # two a second
+    Heap.ROOM_BYTES, Heap.BYTES_PER_MS, Heap.COLLECTION_MS = 14_000, 40, collection_ms  # nearly three a second
     accelerate()
     for title, sampling in (("Nothing lost", "dma"), ("Lean ESP32", "timer-drop")):
         found = sum((wear(path, sampling, seconds) for path in paths), Counter[str]())

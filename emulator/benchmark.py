@@ -10,7 +10,6 @@ from boards.hardware import POWER_SAVINGS
 from emulator import measure, power, signals, small_heap
 from emulator.pico import Pico, why_unavailable
 from holter import methods
-from holter_tools.install import memory
 
 _BYTECODE_S = 5
 
@@ -20,7 +19,7 @@ _STAGES = {
     "beats": ("holter.beats", "holter.methods", "boards.paged_network"),
     "rhythms and alarms": ("holter.rhythm", "holter.analysis"),
     "summaries": ("holter.summary",),
-    "storage": ("holter.storage", "holter.board:Files"),
+    "storage": ("holter.storage", "holter.board:Files", "boards.packed_listing"),
     "display and buttons": ("holter.patient",),
     "link, idle": ("holter.link", "boards.console"),
     "fetching pages": ("boards.pager",),
@@ -44,15 +43,7 @@ def by_stage(profile: measure.Profile) -> Counter[str]:
 @click.option("--peaks/--no-peaks", default=True, help="Look for the peaks of memory too, in a second run.")
 @click.option("--bytecode/--no-bytecode", default=True, help="Compare with the kernels run as plain bytecode.")
 @click.option("--in-heap", is_flag=True, help="Leave the code in the heap, as a board without an RP2040 must.")
-@click.option(
-    "--lean",
-    "heap_kb",
-    type=click.IntRange(memory.LEAN_KB, 230),
-    is_flag=False,
-    flag_value=small_heap.ESP32_KB,
-    metavar="[KB]",
-    help="The lean build, with its code in a heap that is cut down to so much, or to a plain ESP32's.",
-)
+@small_heap.lean_option
 @click.option("--adc", type=click.Choice(["onchip", "max30003"]), default="onchip", show_default=True)
 @click.option("--power-saving", type=click.Choice(POWER_SAVINGS), default="usual", show_default=True)
 @click.option("--functions", type=click.IntRange(0), default=0, help="List this many of the costliest functions.")
@@ -86,7 +77,7 @@ def main(
     for name in methods.NAMES if "all" in names else names:
         with Pico(Path(str(image)), *["--max30003"] * (adc == "max30003")) as pico:
             firmware = measure.recipe(name, in_heap=in_heap, lean=bool(heap_kb), adc=adc, power_saving=power_saving)
-            rig = measure.Rig(pico, firmware, name, codes, heap_kb or 0)
+            rig = measure.Rig(pico, firmware, measure.begun_study(name), codes, heap_kb or 0)
             show(name, rig.profile(seconds), functions)
             if peaks:
                 for task, (heap, stack) in rig.peaks().items():
@@ -94,7 +85,7 @@ def main(
             fast = rig.profile(_BYTECODE_S).cycles.total() if bytecode else 0
         if bytecode:
             with Pico(Path(str(image))) as pico:
-                rig = measure.Rig(pico, measure.recipe(name, as_bytecode=True), name, codes)
+                rig = measure.Rig(pico, measure.recipe(name, as_bytecode=True), measure.begun_study(name), codes)
                 slow = rig.profile(_BYTECODE_S).cycles.total()
             click.echo(
                 f"  As plain bytecode, over {_BYTECODE_S} s: {slow / 1e6:.1f}, or {slow / fast:.1f} times as many"

@@ -108,9 +108,9 @@ def study_in(files: LittleFS) -> Study:
         return load_study(Path(folder))
 
 
-def lost_samples(study: Study) -> int:
-    """Leaves out the gap with which a study that was begun before a restart opens."""
-    return sum(span.stop - span.start for span in study.quality if span.state == GAP and span.start > 0)
+def lost_samples(study: Study, resumed_at: int = 0) -> int:
+    """Leaves out the gap with which a study goes on after a restart."""
+    return sum(span.stop - span.start for span in study.quality if span.state == GAP and span.start > resumed_at)
 
 
 def duty_between(before: dict[str, Any], after: dict[str, Any]) -> Duty:
@@ -124,7 +124,7 @@ def duty_between(before: dict[str, Any], after: dict[str, Any]) -> Duty:
 class Rig:
     """A Pico with the firmware on it and a study begun. Each measurement powers it up afresh from there."""
 
-    def __init__(self, pico: Pico, firmware: Recipe, method: str, codes: Codes, heap_kb: int = 0) -> None:
+    def __init__(self, pico: Pico, firmware: Recipe, study: dict[str, bytes], codes: Codes, heap_kb: int = 0) -> None:
         """With `heap_kb`, the heap is cut down to that. What is walled off does not count as in use."""
         self._pico = pico
         self._origins = firmware.linked.origins
@@ -132,9 +132,9 @@ class Rig:
             repl.run(_LANDMARKS)
             self._landmarks = repl.value("landmarks")
             whole_bytes = repl.value("gc.mem_free() + gc.mem_alloc()")
-        self._walled_off = whole_bytes - 1000 * heap_kb if heap_kb else 0
+        self.walled_off = whole_bytes - 1000 * heap_kb if heap_kb else 0
         pico.connect_signal(codes, rate_for(firmware.fitted.adc))
-        pico.load(firmware.files("armv6m") | begun_study(method) | (small_heap.files(heap_kb) if heap_kb else {}))
+        pico.load(firmware.files("armv6m") | study | (small_heap.files(heap_kb) if heap_kb else {}))
         self._flash = pico.read_flash()
 
     def profile(self, seconds: int) -> Profile:
@@ -163,7 +163,7 @@ class Rig:
             raise RuntimeError(
                 f"the recorder failed: {study.faults}, {profile['resets']} resets, {study.length} samples"
             )
-        heap = [used - self._walled_off for used in profile["liveHeap"]]
+        heap = [used - self.walled_off for used in profile["liveHeap"]]
         return Profile(cycles, calls, heap, lost_samples(study), duty_between(began, profile))
 
     def peaks(self) -> dict[str, tuple[int, int]]:
@@ -189,7 +189,7 @@ class Rig:
         self._pico.ask("startProfile", landmarks=self._landmarks, **options)
         task()
         found = self._pico.ask("stopProfile")
-        return max(found["liveHeap"]) - self._walled_off, found["stackBytes"]
+        return max(found["liveHeap"]) - self.walled_off, found["stackBytes"]
 
     def _download(self) -> None:
         with tempfile.TemporaryDirectory() as folder, connect(self._pico.uart, patience_s=PATIENCE_S) as client:

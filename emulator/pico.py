@@ -22,7 +22,7 @@ HERE = Path(__file__).parent
 SYMPTOM_PIN, DOWN_PIN, SELECT_PIN = 10, 12, 13
 LEAD_OFF_PIN = 20
 
-_BOOT_S = 30
+_BOOT_S = 60
 _BLOCK_BYTES = 4096
 
 

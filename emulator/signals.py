@@ -16,9 +16,13 @@ _FINER = 8
 Codes = NDArray[np.int16]
 
 
+def mitdb() -> Path:
+    return Path(os.environ.get("HOLTER_ECG_DATA") or "data", "mitdb")
+
+
 def usual(seconds: int, adc: str = "onchip") -> tuple[str, Codes]:
     """Its name, and MIT-BIH 208 if that is at hand."""
-    path = Path(os.environ.get("HOLTER_ECG_DATA") or "data", "mitdb", "208.hea")
+    path = mitdb() / "208.hea"
     if path.exists():
         return "208", of_recording(path, seconds, adc)
     return "a synthetic patient", of_built_in_patient(seconds, adc)

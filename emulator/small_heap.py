@@ -1,5 +1,9 @@
 """Cuts the emulated Pico's heap down, and into pieces as a plain ESP32's is."""
 
+import click
+
+from holter_tools.install import memory
+
 ESP32_KB = 165  # of one without PSRAM, by MicroPython's tracker (18859)
 
 _PIECE_BYTES = 56 * 1024  # an ESP32's heap starts so, doubles, and then takes what is left
@@ -16,6 +20,16 @@ def wall_in():
 walls = wall_in()
 del wall_in
 """
+
+lean_option = click.option(
+    "--lean",
+    "heap_kb",
+    type=click.IntRange(memory.LEAN_KB, 230),
+    is_flag=False,
+    flag_value=ESP32_KB,
+    metavar="[KB]",
+    help="The lean build, with its code in a heap that is cut down to so much, or to a plain ESP32's.",
+)
 
 
 def files(size_kb: int) -> dict[str, bytes]:

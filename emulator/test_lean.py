@@ -31,7 +31,7 @@ def test_it_records_labels_alarms_interviews_and_downloads_within_150_kb(tmp_pat
     codes = np.concatenate([record("208", 35), vt])
     with Pico(Path(IMAGE), "--leds") as pico:
         firmware = measure.recipe(lean=True)
-        rig = measure.Rig(pico, firmware, "default", codes, small_heap.ESP32_KB)
+        rig = measure.Rig(pico, firmware, {}, codes, small_heap.ESP32_KB)
         shown = []
 
         def wear():
@@ -48,7 +48,7 @@ def test_it_records_labels_alarms_interviews_and_downloads_within_150_kb(tmp_pat
 
         pico.boot()
         with connect(pico.uart, patience_s=measure.PATIENCE_S) as client:
-            client.start("proof", erase=True)
+            client.start("proof")
         peak_bytes, _ = rig.peak(wear, collects=False)
         assert pico.play_to(72)["resets"] == 0
         study = fetch(pico, tmp_path)

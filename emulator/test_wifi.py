@@ -8,7 +8,6 @@ from boards.hardware import Hardware
 from emulator import measure
 from emulator.pico import HERE, SYMPTOM_PIN, Pico
 from emulator.proving import W_IMAGE, needs_pico_w, record
-from holter import methods
 from holter.link import frames
 from holter_tools.install.build import Recipe, compile_module
 from holter_tools.install.sources import BoardFile
@@ -53,7 +52,7 @@ def test_with_every_connection_in_use_it_loses_no_sample_reads_its_cell_and_has_
         for path in (Path(wlan.__file__), HERE / "scripted_sockets.py")
     }
     with Pico(Path(W_IMAGE)) as pico:
-        rig = measure.Rig(pico, firmware, methods.DEFAULT, record("208", 150))
+        rig = measure.Rig(pico, firmware, measure.begun_study(), record("208", 150))
         with pico.files() as files:
             study = measure.study_in(files).study_id
         pico.load(stand_ins | {"/boot.py": BOOT} | {f"/peers/{name}": data for name, data in peers(study).items()})

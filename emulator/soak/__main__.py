@@ -7,14 +7,16 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 import click
 from littlefs import LittleFS, UserContext
 
 from boards.hardware import Hardware
-from emulator import measure, signals
+from emulator import measure, signals, small_heap
 from emulator.pico import HERE, SYMPTOM_PIN, Pico, why_unavailable
+from emulator.soak import worn_study
 from holter_tools.install.build import Recipe
 from holter_tools.install.sources import BoardFile
 from holter_tools.link.client import connect
@@ -36,29 +38,31 @@ def main() -> None:
 @main.command("pico")
 @click.argument("image", required=False)
 @click.option("--minutes", type=click.IntRange(_ROUND_MIN), default=60, show_default=True)
-def on_pico(image: str | None, minutes: int) -> None:
+@click.option("--after-days", type=click.IntRange(1, 29), help="Go on with so old a study. It needs MIT-BIH.")
+@small_heap.lean_option
+def on_pico(image: str | None, minutes: int, after_days: int | None, heap_kb: int | None) -> None:
     """On the emulated Pico, with a symptom, a download and mpremote every five minutes."""
     image = image or os.environ.get("HOLTER_PICO_IMAGE")
     if reason := why_unavailable(image):
         click.echo(f"Skipped: the soak {reason}")
         return
+    if after_days and not signals.mitdb().is_dir():
+        raise click.UsageError("--after-days needs mitdb in the folder named by HOLTER_ECG_DATA")
+    stored = worn_study.files(after_days) if after_days else measure.begun_study() | {"/filler": bytes(1_020_000)}
     with Pico(Path(str(image))) as pico, tempfile.TemporaryDirectory() as folder:
-        pico.connect_signal(signals.usual(_SIGNAL_S)[1], signals.RATE)
-        pico.load(measure.recipe().files("armv6m") | measure.begun_study() | {"/filler": bytes(1_020_000)})
+        rig = measure.Rig(pico, measure.recipe(lean=bool(heap_kb)), stored, signals.usual(_SIGNAL_S)[1], heap_kb or 0)
         pico.boot()
         with connect(pico.uart, patience_s=measure.PATIENCE_S) as client:
             client.set_clock(_NEARLY_ON_THE_HOUR)
         for minute in range(_ROUND_MIN, minutes + 1, _ROUND_MIN):
-            pico.play_to(60 * minute - 10)
-            pico.press(SYMPTOM_PIN, then_play_s=10)
-            with connect(pico.uart, patience_s=measure.PATIENCE_S) as client:
-                download(client, Path(folder), show_progress=False)
-            (heap,) = _heaps(pico.mpremote("ls", "records", "+", "exec", _HEAP_REPORT), block_bytes=16)
-            click.echo(f"{minute:4} min: {heap}")
+            peak_bytes, _ = rig.peak(partial(_wear, pico, 60 * minute, Path(folder)), collects=False)
+            (heap,) = _heaps(pico.mpremote("ls", "records", "+", "exec", _HEAP_REPORT), 16, rig.walled_off)
+            click.echo(f"{minute:4} min: at most {peak_bytes / 1000:.1f} KB, and now {heap}")
         resets = pico.ask("status")["resets"]
         with pico.files() as files:
             study = measure.study_in(files)
-    _judge(study, ["a reset"] * resets + ["lost samples"] * bool(measure.lost_samples(study)))
+    lost = measure.lost_samples(study, resumed_at=(after_days or 0) * 86400 * signals.RATE)
+    _judge(study, ["a reset"] * resets + [f"{lost} lost samples"] * bool(lost))
 
 
 @main.command("desktop")
@@ -86,10 +90,17 @@ def on_desktop(hours: int, heap_kb: int) -> None:
     _judge(study, re.findall(r"\w*Error.*", said) + ["an early end"] * (len(heaps) < hours))
 
 
-def _heaps(said: str, block_bytes: int) -> Iterator[str]:
+def _wear(pico: Pico, until_s: int, folder: Path) -> None:
+    pico.play_to(until_s - 10)
+    pico.press(SYMPTOM_PIN, then_play_s=10)
+    with connect(pico.uart, patience_s=measure.PATIENCE_S) as client:
+        download(client, folder, show_progress=False)
+
+
+def _heaps(said: str, block_bytes: int, walled_off: int = 0) -> Iterator[str]:
     for total, used, largest in re.findall(r"total: (\d+), used: (\d+).*?max free sz: (\d+)", said, re.DOTALL):
         yield (
-            f"{int(used) / 1000:.1f} of {int(total) / 1000:.0f} KB in use, "
+            f"{(int(used) - walled_off) / 1000:.1f} of {(int(total) - walled_off) / 1000:.0f} KB in use, "
             f"and {int(largest) * block_bytes / 1000:.1f} KB free in one piece"
         )
 
