@@ -108,7 +108,7 @@ def install(
         out.print(f"Installed for {board.name} with the {recipe.fitted.adc} converter: {len(files)} files")
         if recipe.lean:
             reason = "" if lean else f", since the board has {heap_kb} KB of heap"
-            out.print(f"This is the lean build{reason}. It finds the same beats and alarms. {LACKS}.")
+            out.print(f"This is the lean build{reason}. Its analysis is the same. {LACKS}.")
         if previous and (advice := previous.advice(board, "battery_drop_mv" in changes)):
             out.print(advice)
         if network and wifi:
