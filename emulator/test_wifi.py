@@ -11,8 +11,8 @@ from emulator.proving import W_IMAGE, needs_pico_w, record
 from holter.link import frames
 from holter_tools.install.build import Recipe, compile_module
 from holter_tools.install.sources import BoardFile
-from holter_tools.install.wifi import Network
 from holter_tools.link.client import connect
+from holter_tools.link.network import Network
 from holter_tools.simulator import wlan
 
 pytestmark = needs_pico_w

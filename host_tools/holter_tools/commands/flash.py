@@ -84,7 +84,7 @@ def command(
     from holter_tools.install.memory import as_lean
     from holter_tools.install.package import write_package
     from holter_tools.install.sources import BoardFile
-    from holter_tools.install.wifi import Network
+    from holter_tools.link.network import Network
 
     board_file = None if board is None else BoardFile.find(board)
     changes = {name: value for name, value in fitted.items() if value is not None}

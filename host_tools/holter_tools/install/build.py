@@ -16,7 +16,7 @@ from holter_tools.install import lean, mpy, sources
 from holter_tools.install.kernels import compile_kernels
 from holter_tools.install.linker import IN_PLACE, LOADER, Linked, flat_name, link
 from holter_tools.install.sources import SELF_TEST, START
-from holter_tools.install.wifi import Network
+from holter_tools.link.network import Network
 
 LIBRARY = "/lib"
 MAIN = "/main.py"

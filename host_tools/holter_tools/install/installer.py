@@ -22,7 +22,7 @@ from holter_tools.install.repl import Repl
 from holter_tools.install.sources import BoardFile
 from holter_tools.install.target import Target
 from holter_tools.install.transfer import Transfer
-from holter_tools.install.wifi import Network
+from holter_tools.link.network import Network
 from holter_tools.link.ports import candidates
 
 _WITHOUT_RADIO = ("pico", "pico2")
@@ -89,7 +89,7 @@ def install(
                 raise HolterError("this board has too little RAM for --plain, and nothing was changed; it needs PSRAM")
             heap_kb = memory.heap_kb(repl)
             transfer = Transfer(repl)
-            network = None if wifi is False else Network.on(repl, transfer.sizes) or (Network.new() if wifi else None)
+            network = None if wifi is False else transfer.network() or (Network.new() if wifi else None)
             recipe = choose(board, changes, method_names or _methods_present(transfer), plain, before, network)
             recipe = memory.fitted_to(recipe, heap_kb, target.architecture, lean)
             files = recipe.files(target.architecture)

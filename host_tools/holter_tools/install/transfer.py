@@ -9,6 +9,7 @@ from pathlib import PurePosixPath
 from holter_tools.errors import HolterError
 from holter_tools.install.build import LIBRARY, MAIN
 from holter_tools.install.repl import Repl
+from holter_tools.link.network import KEY_FILE, Network
 
 SET_ASIDE = "/main_before_holter.py"
 
@@ -56,6 +57,11 @@ class Transfer:
 
     def has_our_main(self) -> bool:
         return MAIN in self.sizes and self._repl.value(f"b'MicroHolter starts here' in open({MAIN!r}, 'rb').read(80)")
+
+    def network(self) -> Network | None:
+        if KEY_FILE not in self.sizes:
+            return None
+        return Network.unpack(self._repl.value(f"open({KEY_FILE!r}, 'rb').read()"))
 
     def set_foreign_main_aside(self) -> str | None:
         """Returns where it went, if there was a main.py that is not MicroHolter's."""

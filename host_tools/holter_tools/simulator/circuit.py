@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from holter.patient import buttons
-from holter_tools.install.wifi import Network
+from holter_tools.link.network import Network
 from holter_tools.panel import LedModules
 from holter_tools.simulator import SAMPLING
 from holter_tools.simulator.clock import VirtualClock

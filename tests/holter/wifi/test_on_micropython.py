@@ -14,9 +14,9 @@ from holter.beats.records import GAP
 from holter.patient import diary
 from holter_tools.install.build import Recipe
 from holter_tools.install.sources import BoardFile
-from holter_tools.install.wifi import Network
 from holter_tools.link.client import connect
 from holter_tools.link.download import download
+from holter_tools.link.network import Network
 from holter_tools.link.wire import Refusal
 from holter_tools.study import load_study
 from tests.support.micropython import INTERPRETER, ROOT

@@ -24,7 +24,7 @@ from holter_tools.install.repl import BoardError, Repl
 from holter_tools.install.sources import BoardFile
 from holter_tools.install.target import Target
 from holter_tools.install.transfer import SET_ASIDE, Transfer
-from holter_tools.install.wifi import Network
+from holter_tools.link.network import Network
 from tests.support.boards import IMAGES
 from tests.support.micropython import INTERPRETER, ROOT
 
@@ -216,7 +216,7 @@ def test_an_upgrade_copies_what_changed_and_removes_only_its_own_leftovers(repl)
 def test_a_boards_key_is_found_again_and_goes_with_its_wifi(repl):
     network = Network.new()
     copied_bytes(repl, FIRMWARE | network.files())
-    assert Network.on(repl, Transfer(repl).sizes) == network
+    assert Transfer(repl).network() == network
     copied_bytes(repl, FIRMWARE)
     assert not network.files().keys() & Transfer(repl).sizes.keys()
 

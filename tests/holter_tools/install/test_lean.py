@@ -19,7 +19,7 @@ from holter_tools.install.installer import choose
 from holter_tools.install.memory import fitted_to
 from holter_tools.install.paged_networks import as_page
 from holter_tools.install.sources import BoardFile
-from holter_tools.install.wifi import Network
+from holter_tools.link.network import Network
 from holter_tools.simulator.flash import Flash
 
 

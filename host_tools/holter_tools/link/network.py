@@ -3,7 +3,6 @@
 import io
 import re
 import secrets
-from collections.abc import Container
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,7 +12,6 @@ from rich.text import Text
 
 from holter.wifi import credentials, site
 from holter_tools.errors import HolterError
-from holter_tools.install.repl import Repl
 
 ADDRESS = "192.168.4.1"  # which MicroPython gives every access point
 KEY_FILE = f"/{credentials.FILE}"
@@ -35,12 +33,9 @@ class Network:
         return cls(f"MH-{name}", "-".join(groups))
 
     @classmethod
-    def on(cls, repl: Repl, paths: Container[str]) -> "Network | None":
-        """`paths` are those of the board's files."""
-        if KEY_FILE not in paths:
-            return None
+    def unpack(cls, key_file: bytes) -> "Network":
         try:
-            return cls(*credentials.unpack(repl.value(f"open({KEY_FILE!r}, 'rb').read()")))
+            return cls(*credentials.unpack(key_file))
         except ValueError as error:
             raise HolterError(
                 f"{error}. `holter flash --no-wifi` removes it, and `--wifi` then makes a new key"
