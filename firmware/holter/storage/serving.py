@@ -59,9 +59,12 @@ class Reader:
         return data
 
     def readinto(self, buffer: "bytearray | memoryview") -> int:
-        data = self.read(len(buffer))
-        buffer[: len(data)] = data
-        return len(data)
+        """It makes no copy, for which a crowded heap may have no room in one piece."""
+        with self._files.open(self._path) as file:
+            file.seek(self._offset)
+            count: int = file.readinto(buffer)  # type: ignore[attr-defined]
+        self._offset += count
+        return count
 
     def seek(self, offset: int, whence: int = 0) -> int:
         self._offset = offset + (0, self._offset, self._files.size(self._path))[whence]

@@ -81,7 +81,7 @@ def wear():
     gc.collect()
     ballast = [None] * (gc.mem_free() // 256)
     for index in range(len(ballast)):
-        if index % 16 == 0 and gc.mem_free() < ROOM_KB * 1000:
+        if gc.mem_free() < ROOM_KB * 1000:
             break
         ballast[index] = bytes(1000)
     for _ in range(2):
