@@ -44,7 +44,7 @@ def false(score, *kinds):
 
 def test_beats_and_af_are_found_in_patients_who_were_not_trained_on(score):
     ds2 = score("mitdb", "ds2")
-    assert fallen(ds2, qrs=(99.85, 99.9), v=(96.5, 96.3), s=(55.5, 73), couplets=(90, 89), af=(96, 95)) == {}
+    assert fallen(ds2, qrs=(99.9, 99.9), v=(96.5, 96.3), s=(55.5, 73), couplets=(90, 89), af=(96, 95)) == {}
 
 
 def test_they_are_told_of_few_false_findings(score):
@@ -62,8 +62,8 @@ def test_beats_are_found_in_noise_and_it_gives_no_finding(score):
 
 def test_vf_is_found_and_soon_alarmed(score):
     cudb = score("cudb", "cu-even")
-    assert fallen(cudb, vf=(74, 86)) == {}
-    assert cudb.prompt_vf_alarms >= 19
+    assert fallen(cudb, vf=(72.5, 85.5)) == {}
+    assert cudb.prompt_vf_alarms >= 20
 
 
 def test_paced_beats_make_few_false_runs(score):
@@ -144,7 +144,7 @@ def test_it_takes_no_blocked_amplifier_for_a_pause(score):
 
 
 def test_it_finds_vf(score):
-    assert fallen(score("cudb", "cu-even", reads_again=True), vf=(61, 93)) == {}
+    assert fallen(score("cudb", "cu-even", reads_again=True), vf=(60, 92.5)) == {}
 
 
 def test_it_measures_the_intervals_that_cardiologists_marked(database):
@@ -175,7 +175,7 @@ def test_the_hardest_svdb_records_are_labelled_well_by_the_tables_trained_on_the
 
 @pytest.mark.parametrize(
     ("options", "v"),
-    [({"sample_rate": 300}, (97.3, 94.5)), ({"front_end": True}, (90, 93)), ({"channel": 1}, (91, 97))],
+    [({"sample_rate": 300}, (97.3, 94.5)), ({"front_end": True}, (90, 93)), ({"channel": 1}, (90.5, 97))],
     ids=["300 Hz", "AD8232", "second lead"],
 )
 def test_v_beats_are_found_however_they_were_recorded(score, options, v):

@@ -15,9 +15,9 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option(
     "--part",
-    type=click.Choice((*_PARTS, "first", "reading")),
-    help="Write only the board's beat networks, or only those for AF and VF; repeat the first stage, which those are "
-    "refined from; or train the second reading.",
+    type=click.Choice((*_PARTS, "alarms", "reading")),
+    help="Write only the board's beat networks, or only those for AF and VF; refit only the two for P waves and "
+    "for VT at a start; or train the second reading.",
 )
 @click.option("--seed", type=click.IntRange(min=0), default=1, show_default=True)
 @click.option(
@@ -73,9 +73,9 @@ def _train_the_board(
     from rich.console import Console
 
     from holter_tools.research.evaluation import tables
-    from holter_tools.research.training import first_weights, networks, validation
+    from holter_tools.research.training import alarms, networks, validation
     from holter_tools.research.training.fingerprints import write_fingerprints
-    from holter_tools.research.training.tables import PARTS
+    from holter_tools.research.training.tables import PARTS, installed, using
     from holter_tools.research.training.weights_file import module_source
 
     networks.check_present(data)
@@ -88,21 +88,19 @@ def _train_the_board(
             click.echo(f"# {database}\n\n{tables.as_text(of_database)}\n")
         return
 
-    if part == "first":
-        with status("Training; this takes some minutes"):
-            fitted = networks.fit(networks.gather(data, seed, cache, jobs), seed)
-        path = Path(first_weights.__file__) if out == _FIRMWARE else out / "first_weights.py"
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(module_source(fitted))
-        click.echo(f"Wrote {path}")
-        return
-
+    if part != "rhythm":
+        alarms.check_present(data)
+    fitted = installed()
     with status("Training; this takes some minutes"), TemporaryDirectory() as scratch:
-        fitted = networks.second_stage(data, seed, cache or Path(scratch), jobs)
-    for name in [part] if part else _PARTS:
+        if part != "alarms":
+            fitted |= networks.fit(networks.gather(data, seed, cache, jobs), seed)
+        if part != "rhythm":
+            fitted |= alarms.fit(data, fitted, seed, cache or Path(scratch), jobs)
+    for name in ["beats" if part == "alarms" else part] if part else _PARTS:
         path = out / name / "weights.py"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(module_source({network: fitted[network] for network in PARTS[name][1]}))
         click.echo(f"Wrote {path}")
     if out.resolve() == _FIRMWARE.resolve() and not part:
-        write_fingerprints()
+        with using(fitted):
+            write_fingerprints()

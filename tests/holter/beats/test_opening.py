@@ -24,7 +24,7 @@ def learned(patient):
     return analysed(patient.sinus(30).millivolts())[1]
 
 
-@pytest.mark.parametrize("rate", [130, 170, 200])
+@pytest.mark.parametrize("rate", [120, 150, 170, 190])
 def test_a_vt_from_the_first_beat_is_vt_and_the_beats_after_it_are_normal(rate):
     patient = Patient().vt(150, rate)
     end_s = patient.time_s
@@ -33,11 +33,23 @@ def test_a_vt_from_the_first_beat_is_vt_and_the_beats_after_it_are_normal(rate):
     assert outcome.errors(end_s + 2) == {}
 
 
-@pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason="with no beat to go by, the detector takes it for shaking"
-)
-def test_so_is_one_of_220_a_minute():
-    assert runs(Patient().vt(100, 220))
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="with no beat to go by, it may be a block, or shaking")
+@pytest.mark.parametrize("rate", [105, 220])
+def test_so_is_a_slow_or_a_very_fast_one(rate):
+    assert runs(Patient().vt(100, rate))
+
+
+@pytest.mark.parametrize("rate", [105, 220])
+def test_after_a_restart_even_those_are_vt(rate):
+    assert runs(Patient(2).vt(100, rate), learned(Patient()))
+
+
+def test_a_real_vt_is_found_wherever_in_it_the_recorder_starts_or_restarts(database):
+    ecg = lead_of(database("mitdb") / "223")
+    signals = [signal for is_vt, signal in openings(ecg) if is_vt]
+    assert len(signals) >= 3
+    for checkpoint in (b"", analysed(ecg.millivolts[: 60 * 360])[1]):
+        assert all(has_run(signal, checkpoint) for signal in signals)
 
 
 def test_a_real_vt_of_two_alternating_shapes_is_found_from_the_start(database):

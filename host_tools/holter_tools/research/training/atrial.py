@@ -13,7 +13,7 @@ from holter.beats.detector import Detector
 from holter.beats.peaks import Peak
 from holter.compat import Ints
 from holter_tools.recordings.recording import as_frames, to_samples
-from holter_tools.research.training import corpus, inputs, people, tables
+from holter_tools.research.training import corpus, inputs, people
 from holter_tools.research.training.blocks import SECONDS, composed_block, cut_block
 from holter_tools.research.training.clips import QUIET, Clip, Leads, random_for, recorded
 from holter_tools.research.training.corpus import RATE, Ecg, Known
@@ -25,7 +25,7 @@ from holter_tools.research.training.windows import Windows
 
 RECIPE = Recipe(hidden=(24, 10), steps=20_000, input_noise=0.08, input_dropout=0.0, decay=0.03, connections=420)
 _BEAT_WEIGHT = 2  # to lose a beat is worse than to count a P wave
-_REAL_WEIGHT = 5
+_REAL_WEIGHT = 10
 _NOISE_WEIGHT = 0.4
 _SAME_BEAT_S, _PR_S = 0.14, 0.32
 _ROUNDS, _RESTING_ROUNDS = 4, 0.3  # of clips for each person
@@ -38,19 +38,20 @@ def records(data: Path) -> list[str]:
 def examples_of(data: Path, seed: int, cache: Path | None, name: str) -> Windows:
     random = random_for(name, seed)
     parts = [Windows.of(inputs.ATRIAL, [], [])]
-    with tables.using(tables.first_stage()):
-        parts += [examples_of_clip(clip, random) for clip in _clips(data, name, cache, random)]
-        return Windows.joined([*parts, *_of_real_beats(data, seed, name)])
+    parts += [examples_of_clip(clip, random) for clip in _clips(data, name, cache, random)]
+    return Windows.joined([*parts, *_of_real_beats(data, seed, name)])
 
 
 def _of_real_beats(data: Path, seed: int, name: str) -> Iterator[Windows]:
-    """The beats that are in most danger: small ones beside large ectopic ones, or in a real recording's bad moments."""
+    """The beats that are in most danger: small ones beside large ectopic ones, in a bad moment, or in a faint lead."""
     if name.startswith(corpus.ANNOTATED):
         random = random_for(name, seed + 1)
         leads = people.leads_of(data, name, None, random)
-        for ecg in (leads.first, *(_dwarfed(leads.stretch(2 * SECONDS).any(), random) for _ in range(_ROUNDS))):
+        weighted = [(leads.first, _REAL_WEIGHT), (corpus.load(data, name, 1), 1)]
+        weighted += [(_dwarfed(leads.stretch(2 * SECONDS).any(), random), 1) for _ in range(_ROUNDS)]
+        for ecg, weight in weighted:
             examples = examples_of_clip(Clip("plain", RATE, 60, to_samples(ecg.millivolts), ecg), None)
-            examples.weights *= _REAL_WEIGHT if ecg is leads.first else 1
+            examples.weights *= weight
             yield examples
 
 

@@ -1,9 +1,8 @@
 """Trains the networks of the default beat analysis."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +11,9 @@ import holter.beats
 from holter.beats.logarithm import log
 from holter.beats.trace import ticks
 from holter_tools.parallel import in_processes
-from holter_tools.research.training import corpus, inputs, newcomers, people, tables
+from holter_tools.research.training import corpus, inputs, tables
 from holter_tools.research.training.cache import cached
-from holter_tools.research.training.clips import Clip, clips_of
+from holter_tools.research.training.clips import clips_of
 from holter_tools.research.training.harvest import Beats, Peaks, harvest
 from holter_tools.research.training.perceptron import Perceptron, Recipe, Table
 
@@ -31,9 +30,7 @@ GATHERERS = [
     Path(__file__).with_name(f"{name}.py")
     for name in ("clips", "corpus", "harvest", "noises", "recomposition", "rhythms", "targets")
 ]
-SECOND_GATHERERS = [*GATHERERS, *(Path(__file__).with_name(f"{name}.py") for name in ("blocks", "newcomers", "people"))]
 FIRMWARE = [path for path in Path(holter.beats.__file__).parent.glob("*.py") if path.stem not in _NOT_HARVESTED]
-_Clips = Callable[[str], Iterable[Clip]]  # of a record
 
 
 @dataclass
@@ -51,7 +48,11 @@ def gather_lessons(data: Path, seed: int, cache: Path | None = None, jobs: int |
     """
 
     def one_round(names: list[str], detector: Table | None, draw: int, thinning: int) -> Lessons:
-        gather = partial(_gathered, partial(clips_of, data, seed=draw, thinning=thinning), names, detector, jobs)
+        def gather() -> Lessons:
+            work = partial(_harvest_record, data, draw, detector, thinning)
+            peaks, beats = zip(*in_processes(work, names, jobs=jobs), strict=True)
+            return Lessons(dict(zip(names, peaks, strict=True)), dict(zip(names, beats, strict=True)))
+
         return cached(cache, "beats", FIRMWARE + GATHERERS, (names, detector, draw, thinning), gather)
 
     annotated = corpus.records(data, *corpus.ANNOTATED)
@@ -60,41 +61,16 @@ def gather_lessons(data: Path, seed: int, cache: Path | None = None, jobs: int |
     return one_round(corpus.records(data, *DATABASES), fit_detector(second.peaks.values(), DETECTOR, seed), seed, 1)
 
 
-def gather_further(data: Path, seed: int, cache: Path | None = None, jobs: int | None = None) -> Lessons:
-    """One round for the second stage, with the first one's detector: the newcomers, and half as much of the others."""
-    detector, lessons = tables.first_stage()["DETECTOR"], Lessons({}, {})
-    known = corpus.records(data, *DATABASES[:-1]) + corpus.records(data, DATABASES[-1])[::2]
-    for names, clips in (
-        (known, partial(_half_of_the_clips, data, seed)),
-        (people.newcomers(data), partial(newcomers.clips_of, data, seed=seed, cache=cache)),
-    ):
-        gather = partial(_gathered, clips, names, detector, jobs)
-        part = cached(cache, "further", FIRMWARE + SECOND_GATHERERS, (names, detector, seed), gather)
-        lessons.peaks |= part.peaks
-        lessons.beats |= part.beats
-    return lessons
-
-
-def _half_of_the_clips(data: Path, seed: int, name: str) -> Iterable[Clip]:
-    if not name.startswith(corpus.ANNOTATED):
-        return clips_of(data, name, seed)
-    return chain(islice(clips_of(data, name, seed), 1), clips_of(data, name, seed, 2))
-
-
-def fit_detector(parts: Collection[Peaks], recipe: Recipe, seed: int, start: Table = ()) -> Table:
+def fit_detector(parts: Collection[Peaks], recipe: Recipe, seed: int) -> Table:
     peaks = Peaks.joined(parts)
     weights = _DETECTOR_KIND_WEIGHTS[peaks.kinds] * np.where(peaks.is_ventricular, _VENTRICULAR_WEIGHT, 1)
     crowded = peaks.inputs[:, [inputs.PEAK.index("interval"), inputs.PEAK.index("rival_delay")]].min(1) < _CROWDED
     weights[peaks.is_ventricular & crowded] *= _CROWDED_WEIGHT
-    return Perceptron(peaks.inputs, peaks.is_beat, weights, recipe, seed, start).table()
+    return Perceptron(peaks.inputs, peaks.is_beat, weights, recipe, seed).table()
 
 
-def _gathered(clips: _Clips, names: list[str], detector: Table | None, jobs: int | None) -> Lessons:
-    peaks, beats = zip(*in_processes(partial(_harvest_record, clips, detector), names, jobs=jobs), strict=True)
-    return Lessons(dict(zip(names, peaks, strict=True)), dict(zip(names, beats, strict=True)))
-
-
-def _harvest_record(clips: _Clips, detector: Table | None, name: str) -> tuple[Peaks, Beats]:
-    with tables.using({"ATRIAL": tables.NEVER}):
-        peaks, beats = zip(*(harvest(clip, detector) for clip in clips(name)), strict=True)
+def _harvest_record(data: Path, seed: int, detector: Table | None, thinning: int, name: str) -> tuple[Peaks, Beats]:
+    clips = clips_of(data, name, seed, thinning)
+    with tables.using(tables.NO_ALARMS):
+        peaks, beats = zip(*(harvest(clip, detector) for clip in clips), strict=True)
     return Peaks.joined(peaks), Beats.joined(beats)

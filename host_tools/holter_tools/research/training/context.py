@@ -12,17 +12,7 @@ from holter.beats.network import ODDS_UNIT, OUTPUT_BIAS
 from holter.beats.records import NORMAL, Beat
 from holter_tools.research.training.clips import KINDS
 from holter_tools.research.training.harvest import Beats
-from holter_tools.research.training.perceptron import (
-    READ_SCALE,
-    Array,
-    Layers,
-    Recipe,
-    Scaler,
-    Table,
-    drawn,
-    full_scale,
-    logistic,
-)
+from holter_tools.research.training.perceptron import Array, Layers, Recipe, Scaler, Table, drawn, full_scale, logistic
 from holter_tools.research.training.targets import CLASSES, FLAGS
 
 RECIPE = Recipe(hidden=(48, 24), steps=14_000, input_noise=0.13, input_dropout=0.04, decay=0.06, connections=1850)
@@ -55,25 +45,15 @@ _WINDOW = 2 * REACH + 1
 
 
 class ContextModel:
-    def __init__(self, records: Sequence[Beats], recipe: Recipe, seed: int, start: Sequence[Table] = ()) -> None:
-        """It may go on from the three tables of an earlier fit, in the order of `tables`."""
+    def __init__(self, records: Sequence[Beats], recipe: Recipe, seed: int) -> None:
         random = np.random.default_rng(seed)
         beats = Beats.joined(records)
-        plain, other, context = start or ((), (), ())
-        self._scalers = (
-            Scaler(beats.brief[beats.plain], recipe, random, *plain[:1]),
-            Scaler(beats.full, recipe, random, *other[:1]),
-        )
+        self._scalers = Scaler(beats.brief[beats.plain], recipe, random), Scaler(beats.full, recipe, random)
         self._encoders = (
             Layers((beats.brief.shape[1], 24, IMPRESSION), recipe, random, gives_odds=False),
             Layers((beats.full.shape[1], recipe.hidden[0], IMPRESSION), recipe, random, gives_odds=False),
         )
         self._context = Layers(((_WINDOW + 2) * IMPRESSION, *recipe.hidden, _LABELS + len(FLAGS)), recipe, random)
-        if start:
-            for encoder, scaler, table in zip(self._encoders, self._scalers, (plain, other), strict=True):
-                encoder.read(table[1:], scaler.deviation, scaler.mean)
-            width = (_WINDOW + 2) * IMPRESSION
-            self._context.read(context[1:], np.full(width, READ_SCALE), np.zeros(width))
         self._take(beats)
 
         weights = np.concatenate([_weights_within(record) for record in records])

@@ -22,10 +22,10 @@ _ODDS_SWING = np.array([0, 1, 0.3, 0, -1, -1, 0, 0, 1])
 
 
 def fingerprints() -> dict[str, dict[str, int]]:
-    """No shipped table has a part in them: the detector is led by the signal's own beats, or is the first stage's."""
+    """The detector is led by the signal's own beats. Only for the alarms' inputs has its own table a part."""
     clip = _probe()
     small = replace(clip, samples=(ZERO + (clip.samples - ZERO) // 3).astype(np.int16))
-    with tables.using(tables.first_stage()):
+    with tables.using(tables.NO_ALARMS):
         peaks, beats = harvest(clip, None)
         waves = atrial.examples_of_clip(small, None)
         rows = openings.examples_of_clip(_probe(fast=True))

@@ -11,7 +11,7 @@ from holter.beats.complexes import Complex
 from holter.beats.opening import Opening
 from holter.compat import Ints
 from holter_tools.recordings.recording import as_frames
-from holter_tools.research.training import corpus, inputs, people, tables
+from holter_tools.research.training import corpus, inputs, people
 from holter_tools.research.training.blocks import SteadyHeart
 from holter_tools.research.training.clips import QUIET, Clip, Leads, random_for, recorded
 from holter_tools.research.training.corpus import RATE, Ecg, Known
@@ -22,7 +22,7 @@ from holter_tools.research.training.recomposition import recompose
 from holter_tools.research.training.rhythms import Stroke
 from holter_tools.research.training.windows import Windows
 
-RECIPE = Recipe(hidden=(14,), steps=12_000, input_noise=0.15, input_dropout=0.0, decay=0.05, connections=220)
+RECIPE = Recipe(hidden=(14,), steps=12_000, input_noise=0.25, input_dropout=0.0, decay=0.05, connections=220)
 COMPUTED = [f"computed/{number}" for number in range(12)]  # these stand beside the records' names
 _SECONDS = 8
 _JUDGED_S = 2.5  # what the beats of so long before a judgement are decides what it should be
@@ -42,10 +42,9 @@ def records(data: Path) -> list[str]:
 def examples_of(data: Path, seed: int, cache: Path | None, name: str) -> Windows:
     random = random_for(name, seed)
     parts = [Windows.of(inputs.OPENING, [], [])]
-    with tables.using(tables.first_stage()):
-        for ecg, weight in _signals(data, name, cache, random):
-            kind = "varied" if weight == _REAL_WEIGHT else random.choice([QUIET, "healthy"], p=[0.7, 0.3])
-            parts.append(examples_of_clip(recorded(kind, ecg, data, random), weight))
+    for ecg, weight in _signals(data, name, cache, random):
+        kind = "varied" if weight == _REAL_WEIGHT else random.choice([QUIET, "healthy"], p=[0.7, 0.3])
+        parts.append(examples_of_clip(recorded(kind, ecg, data, random), weight))
     return Windows.joined(parts)
 
 

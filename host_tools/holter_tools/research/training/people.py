@@ -29,7 +29,7 @@ _DOUBT = RATE // 2  # on each side of a beat that could not be labelled
 
 
 def newcomers(data: Path) -> list[str]:
-    """Those whom only the second stage learns from. One in five is left out, to show what it has gained."""
+    """Those whom only the alarms' networks learn from. One in five is left out, to try changes on."""
     return PACED + [name for name in corpus.records(data, *TAUGHT, *RESTING) if not is_set_aside(data, name)]
 
 
@@ -47,10 +47,9 @@ def _taught(data: Path, name: str, cache: Path | None) -> Ecg:
     signal = corpus.lead(data, name, 0)
 
     def read() -> list[Mark]:
-        with tables.using(tables.first_stage()):
-            return from_signal(Recording.from_millivolts(signal, RATE), Settings(), reads_again=True).marks
+        return from_signal(Recording.from_millivolts(signal, RATE), Settings(), reads_again=True).marks
 
-    marks = cached(cache, "taught", [], (name, reading.version(), tables.first_stage()), read)
+    marks = cached(cache, "taught", [], (name, reading.version(), tables.installed()), read)
     ecg = corpus.annotated(marks, np.nan_to_num(signal, posinf=0), marks_af=name.startswith("afpdb"))
     ecg.known[ecg.known == Known.VF] = Known.NOTHING
     for start, stop in shutdown_spans(marks, len(signal)):

@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -16,7 +16,6 @@ Table = tuple[bytes, ...]  # a network, as `holter.beats.network.activate` takes
 _BATCH = 256
 _HIDDEN_FULL_SCALE = 1000  # what a hidden unit's usual greatest output is rounded to
 _NOISE_ROWS = 16_384
-READ_SCALE = 100  # of the hidden units of a table that is read back
 
 
 @dataclass(frozen=True)
@@ -29,22 +28,15 @@ class Recipe:
     learning_rate: float = 0.004
     connections: int = 1900  # the most that a layer keeps. With more, its table would not fit a block of flash.
 
-    def gentler(self) -> "Recipe":
-        """For going on from a finished fit, without losing what that has learned."""
-        return replace(self, steps=self.steps // 3, learning_rate=self.learning_rate / 16)
-
 
 class Scaler:
     """Maps inputs onto bytes as the firmware does, and those onto standard scores."""
 
-    def __init__(self, inputs: NDArray[np.int16], recipe: Recipe, random: Generator, table: bytes = b"") -> None:
-        """Given a table, it keeps that mapping."""
+    def __init__(self, inputs: NDArray[np.int16], recipe: Recipe, random: Generator) -> None:
         sample = inputs[:: max(1, len(inputs) // 50_000)]
         low, high = np.percentile(sample, [0.2, 99.8], axis=0)
         self._low = np.floor(low).astype(np.int32)
         self._gain = np.minimum(0xFFFF, 255 * 256 // np.maximum(1, np.ceil(high) - self._low)).astype(np.int32)
-        if table:
-            self._low, self._gain = np.frombuffer(table, "<u2").astype(np.int32).reshape(-1, 2).T - [[0x8000], [0]]
         scaled = self.bytes_of(sample)
         self.mean, self.deviation = scaled.mean(0, dtype=np.float32), scaled.std(0, dtype=np.float32) + 8
         self.sample = self.scores(scaled[::5])
@@ -122,17 +114,6 @@ class Layers:
             scale, offset = np.full(len(biases), next_scale), np.zeros(len(biases))
         return tuple(tables)
 
-    def read(self, tables: Table, scale: Array, offset: Array) -> None:
-        """Takes its weights from what `tables` gave. Connections that were pruned stay so."""
-        for layer, table in enumerate(tables):
-            slopes, levels = _read_units(table, len(scale))
-            is_odds = self._gives_odds and layer == len(tables) - 1
-            next_scale = ODDS_UNIT if is_odds else READ_SCALE
-            self._weights[layer][:] = slopes * scale[:, None] / next_scale
-            self._biases[layer][:] = (levels + offset @ slopes - is_odds * OUTPUT_BIAS) / next_scale
-            self._masks[layer][:] = slopes != 0
-            scale, offset = np.full(len(levels), next_scale), np.zeros(len(levels))
-
     def _adam(self, parameter: int, gradient: Array) -> Array:
         mean, square = self._moments[parameter]
         mean += 0.1 * (gradient - mean)
@@ -151,15 +132,11 @@ class Layers:
 class Perceptron:
     """Gives the log-odds of one thing."""
 
-    def __init__(
-        self, inputs: NDArray[np.int16], targets: NDArray, weights: Array, recipe: Recipe, seed: int, start: Table = ()
-    ) -> None:
-        """Fits it to the wanted probabilities, on examples drawn by their weights, and perhaps from a `start`."""
+    def __init__(self, inputs: NDArray[np.int16], targets: NDArray, weights: Array, recipe: Recipe, seed: int) -> None:
+        """Fits it to the wanted probabilities, on examples drawn in proportion to their weights."""
         random = np.random.default_rng(seed)
-        self._scaler = Scaler(inputs, recipe, random, *start[:1])
+        self._scaler = Scaler(inputs, recipe, random)
         self._layers = Layers((inputs.shape[1], *recipe.hidden, 1), recipe, random)
-        if start:
-            self._layers.read(start[1:], self._scaler.deviation, self._scaler.mean)
         scaled, wanted = self._scaler.bytes_of(inputs), targets.astype(np.float32)[:, None]
         for step, batch in enumerate(drawn(weights, (recipe.steps, _BATCH), random), 1):
             odds = self._layers.forward(self._scaler.shaken_scores(scaled[batch]))
@@ -187,18 +164,6 @@ def logistic(odds: Array) -> Array:
 def full_scale(activations: Array) -> float:
     """The factor that makes good use of the firmware's integers."""
     return _HIDDEN_FULL_SCALE / max(float(np.percentile(activations, 99.9, axis=0).max()), 1e-3)
-
-
-def _read_units(table: bytes, inputs: int) -> tuple[Array, Array]:
-    """The slopes of a layer's units, and their levels when every input is 0."""
-    slopes, levels, at = np.zeros((inputs, table[0])), np.zeros(table[0]), 1
-    for unit in range(table[0]):
-        step, stop = 2.0 ** -table[at], at + 5 + 2 * table[at + 4]
-        levels[unit] = (int.from_bytes(table[at + 1 : at + 4], "little") - 0x800000) * step - 0.5
-        places, weights = np.frombuffer(table[at + 5 : stop], np.uint8).astype(int).reshape(-1, 2).T
-        slopes[places, unit] = (weights - 128) * step
-        at = stop
-    return slopes, levels
 
 
 def _unit(slopes: Array, bias: float, centres: Array) -> bytes:

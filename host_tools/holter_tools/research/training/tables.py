@@ -5,25 +5,24 @@ from contextlib import contextmanager
 
 from holter.beats import weights as beat_weights
 from holter.rhythm import weights as rhythm_weights
-from holter_tools.research.training import first_weights
 from holter_tools.research.training.perceptron import Table
 
 PARTS = {
     "beats": (beat_weights, ("DETECTOR", "PLAIN_BEAT", "OTHER_BEAT", "CONTEXT", "ATRIAL", "OPENING")),
     "rhythm": (rhythm_weights, ("AF", "VF")),
 }
-NEVER: Table = (b"", b"\x01\x00\x00\x00\x80\x00")  # one unit, which says no to everything
+_NEVER: Table = (b"", b"\x01\x00\x00\x00\x80\x00")  # one unit, which says no to everything
+NO_ALARMS = {"ATRIAL": _NEVER, "OPENING": _NEVER}  # these two have no say in any example
 
 
-def first_stage() -> dict[str, Table]:
-    """What the first stage of training gave, which the second begins from."""
-    return {name: vars(first_weights).get(name, NEVER) for _, names in PARTS.values() for name in names}
+def installed() -> dict[str, Table]:
+    return {name: vars(module)[name] for module, names in PARTS.values() for name in names}
 
 
 @contextmanager
 def using(networks: dict[str, Table]) -> Iterator[None]:
     """Makes the firmware use these, in this process."""
-    before = {name: vars(module)[name] for module, names in PARTS.values() for name in names}
+    before = installed()
     _install(before | networks)
     try:
         yield

@@ -1,4 +1,7 @@
-"""Cross-validation of the first stage over people: each is scored by networks that were fitted without them."""
+"""Cross-validation over people: each is scored by networks that were fitted without them.
+
+The two networks for the alarms are not fitted again.
+"""
 
 from functools import partial
 from pathlib import Path
@@ -23,7 +26,7 @@ def cross_validate(data: Path, folds: int, seed: int, cache: Path, jobs: int | N
 
 def _score_fold(data: Path, seed: int, cache: Path, left_out: list[str]) -> dict[str, Score]:
     fitted = networks.fit(networks.gather(data, seed, cache), seed, set(left_out))
-    with tables.using(tables.first_stage() | fitted):
+    with tables.using(fitted):
         return {
             name: evaluate_record(data / name, Trial(sinus=name.startswith(_UNLABELLED)))
             for name in left_out

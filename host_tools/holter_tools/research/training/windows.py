@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from holter.compat import Ints
 from holter_tools.research.training.harvest import Rows, stacked
-from holter_tools.research.training.perceptron import Perceptron, Recipe, Table
+from holter_tools.research.training.perceptron import Perceptron, Recipe
 
 
 @dataclass
@@ -22,6 +22,6 @@ class Windows(Rows):
         return cls(stacked(measures, len(names)), np.array(targets, np.float32), np.full(len(targets), weight, "f"))
 
 
-def fit(parts: Collection[Windows], recipe: Recipe, seed: int, start: Table = ()) -> Perceptron:
+def fit(parts: Collection[Windows], recipe: Recipe, seed: int) -> Perceptron:
     windows = Windows.joined(parts)
-    return Perceptron(windows.measures, windows.targets, windows.weights, recipe, seed, start)
+    return Perceptron(windows.measures, windows.targets, windows.weights, recipe, seed)

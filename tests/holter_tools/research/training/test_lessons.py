@@ -1,5 +1,4 @@
 import json
-from array import array
 from dataclasses import replace
 from itertools import islice
 
@@ -10,17 +9,15 @@ from click.testing import CliRunner
 from holter.beats import evidence, weights
 from holter.beats.analyser import Analyser
 from holter.beats.classifier import Classifier
-from holter.beats.network import ODDS_UNIT, OUTPUT_BIAS, log_odds
+from holter.beats.network import ODDS_UNIT, OUTPUT_BIAS
 from holter.rhythm import waveform
 from holter.rhythm import weights as rhythm_weights
 from holter_tools.cli import main
 from holter_tools.research.evaluation.record_sets import RECORD_SETS
-from holter_tools.research.training import context, corpus, fingerprints, inputs, people, tables
-from holter_tools.research.training.beats import DETECTOR
+from holter_tools.research.training import context, corpus, fingerprints, inputs, people
 from holter_tools.research.training.cache import cached
 from holter_tools.research.training.clips import Clip, clips_of
 from holter_tools.research.training.harvest import harvest
-from holter_tools.research.training.perceptron import Perceptron
 from holter_tools.research.training.recomposition import recompose
 from holter_tools.research.training.rhythms import HealthyHeart, Heart
 from holter_tools.research.training.targets import CLASSES, FLAGS
@@ -43,7 +40,7 @@ def test_no_record_that_is_kept_for_reporting_is_trained_on(database):
     assert trained == RECORD_SETS["ds1"] + RECORD_SETS["cu-odd"]
 
 
-def test_the_second_stage_adds_no_record_that_is_kept_for_reporting_or_set_aside(database):
+def test_the_alarms_networks_add_no_record_that_is_kept_for_reporting_or_set_aside(database):
     (data,) = {database(name).parent for name in (*people.TAUGHT, *people.RESTING)}
     added = people.newcomers(data)
     assert [name for name in added if name.startswith(("mitdb", "cudb"))] == ["mitdb/104", "mitdb/217"]
@@ -55,20 +52,6 @@ def test_the_teacher_labels_the_beats_of_a_record_that_has_only_its_rhythms_mark
     assert {corpus.Known.ALL, corpus.Known.RUN} <= set(np.unique(ecg.known))
     assert len(ecg.beats) > 1000
     assert corpus.Known.RUN not in ecg.known[ecg.beats]
-
-
-def test_a_fit_that_goes_on_from_the_first_stage_begins_with_its_judgement():
-    patient = Patient().sinus(15).repeat("NNVNNSNW", 30)
-    first = tables.first_stage()
-    peaks, beats = harvested(patient, first["DETECTOR"])
-    start = [first[name] for name in ("PLAIN_BEAT", "OTHER_BEAT", "CONTEXT")]
-    odds = context.ContextModel([beats], replace(context.RECIPE, steps=1), 1, start).log_odds(beats)
-    assert (odds[:, :4].argmax(1) == beats.classes).mean() > 0.95
-    detector = Perceptron(
-        peaks.inputs, peaks.is_beat, np.ones(len(peaks.inputs)), replace(DETECTOR, steps=1), 1, first["DETECTOR"]
-    )
-    on_board = [log_odds(first["DETECTOR"], array("h", row)) / ODDS_UNIT for row in peaks.inputs.tolist()]
-    assert detector.log_odds(peaks.inputs) == pytest.approx(on_board, abs=0.2)
 
 
 def test_a_persons_records_share_a_fold():
