@@ -42,7 +42,7 @@ def test_a_made_up_kind_with_one_row_is_in_every_output(tmp_path, request):
     summary, export = json.loads((folder / "summary.json").read_text()), folder / "export"
 
     assert [summary["findings"]["hiccup"][key] for key in ("count", "rejected")] == [2, 1]
-    assert re.search(r"2 episodes of hiccups \(the longest 20 s at 7\d bpm, loud\)", summary["paragraph"])
+    assert re.search(r"at least 1 episode of hiccups \(the longest 20 s at 7\d bpm, loud\)", summary["paragraph"])
     assert '<tr id="row-hiccup"><th><i class="dot af"></i>Hiccups' in (folder / "report.html").read_text("utf-8")
     assert "Hiccups" in PdfReader(folder / "report.pdf").pages[0].extract_text()
     assert [row["kind"] for row in eventful.table(folder / "episodes.csv")].count("hiccup") == 2

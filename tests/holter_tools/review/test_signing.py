@@ -16,6 +16,16 @@ from holter_tools.review.signing import sign
 from tests.support import eventful, labelled, mislabelled
 
 
+SAMPLE = Path(__file__).with_name("signature-1.json")  # of the study in format_3/, with a reviewer's name
+
+
+def sign_quickly(opened):
+    """With no report."""
+    stored = json.loads(SAMPLE.read_text()) | {"study": opened.resolved.study_id, "state": opened.resolved.digest}
+    (opened.resolved.folder / "signed/one").mkdir(parents=True)
+    (opened.resolved.folder / "signed/one/signature.json").write_text(json.dumps(stored))
+
+
 def review(folder, *arguments):
     return CliRunner().invoke(main, ["review", str(folder), *arguments], catch_exceptions=False)
 
@@ -44,8 +54,7 @@ def test_the_tables_gain_a_column_only_once_there_is_a_status_to_give(tmp_path):
     opened = Review(folder)
     opened.apply(["reviewer: Zoë"])
     assert statuses(folder) == {None}
-    (folder / "signed/one").mkdir(parents=True)
-    shutil.copy(Path(__file__).with_name("signature-1.json"), folder / "signed/one/signature.json")
+    sign_quickly(opened)
     assert statuses(folder) == {"signed"}
     opened.apply(["relabel F2 N"])
     (folder / "download-incomplete").touch()
@@ -73,18 +82,17 @@ def test_a_download_outdates_a_signature(tmp_path):
     recording = mislabelled.begin(tmp_path)
     recording.flush()
     opened = Review(tmp_path)
-    stored = json.loads(Path(__file__).with_name("signature-1.json").read_text()) | {"state": opened.resolved.digest}
-    (tmp_path / "signed/one").mkdir(parents=True)
-    (tmp_path / "signed/one/signature.json").write_text(json.dumps(stored))
+    sign_quickly(opened)
     assert opened.refresh() and opened.resolved.signature
     recording.play(mislabelled.patient().samples(labelled.RATE)[:3600], []).stop()
     assert opened.refresh() and opened.resolved.signing.startswith("Not signed: changed since")
 
 
 def test_version_1_of_a_signature_is_read_and_a_damaged_one_is_named(tmp_path):
-    folder = eventful.copy(tmp_path)
+    folder = tmp_path
+    shutil.copytree(SAMPLE.parents[1] / "study/format_3", folder / "records")
     (folder / "signed/one").mkdir(parents=True)
-    path = Path(shutil.copy(Path(__file__).with_name("signature-1.json"), folder / "signed/one/signature.json"))
+    path = Path(shutil.copy(SAMPLE, folder / "signed/one/signature.json"))
     opened = Review(folder)
     opened.apply(["reviewer: Zoë"])
     assert opened.resolved.signing == "Signed by Zoë on 5 Mar 2026 at 14:30 (UTC+01:00)"
