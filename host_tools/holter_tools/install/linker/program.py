@@ -14,7 +14,7 @@ from holter_tools.install.linker.output import LOADER
 from holter_tools.install.linker.pages import PAGER, PAGER_NAMES, Pages, Paging
 from holter_tools.install.linker.symbols import BEFORE_LOADING, Namespace, Rewriter
 
-_PIECE_NODES = 7_500  # of the syntax tree; about 16 KB when compiled
+_PIECE_NODES = 13_000  # of the syntax tree; about 30 KB when compiled. Each further file repeats names in RAM.
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def link(
     if paging:
         pages.mark(paging, {node: origin for origin, node in functions})
     gathered = {file: output.gather(file, body, homes) for file, body in bodies.items()}
-    names.shorten(gathered.values(), own, global_names, taken, FREE_NAMES if paging else ())
+    names.shorten(gathered.values(), own, global_names, taken, FREE_NAMES)
     paged = pages.extract(gathered)
 
     new_names = {node: f"{file}:{name}" for file, it in gathered.items() for name, node in _functions(it.body)}
