@@ -12,8 +12,8 @@ This module is not linked, since it is what loads the linked ones.
 
 import struct
 
-import rp2
 import vfs
+from _rp2 import Flash
 from machine import mem32
 from micropython import const
 from uctypes import addressof, bytearray_at
@@ -29,7 +29,7 @@ class _WatchedFlash:
     """A block device that cannot be written, and remembers which block was read last."""
 
     def __init__(self) -> None:
-        self._flash = rp2.Flash()
+        self._flash = Flash()
         self.ioctl = self._flash.ioctl
         self.last_read = 0  # its address
 
@@ -58,8 +58,8 @@ def run_from_flash(function: object, path: str) -> None:
 
 def _survey(path: str) -> tuple[list[int], bytes]:
     """The address of each block of a file, and its plan."""
-    flash = _WatchedFlash()
-    with vfs.VfsLfs2(flash, progsize=256).open(path, "rb") as file:  # type: ignore[abstract, arg-type, attr-defined]
+    flash = _WatchedFlash()  # mounted with the default sizes, whose caches take an eighth of what a writer's do
+    with vfs.VfsLfs2(flash).open(path, "rb") as file:  # type: ignore[abstract, arg-type, attr-defined]
         size = file.seek(0, 2)
         blocks = []
         for offset in range(0, size + _BLOCK_BYTES, _BLOCK_BYTES):

@@ -2,9 +2,9 @@
 
 import sys
 
+import _rp2
 import machine
 import micropython
-import rp2
 from machine import ADC, Pin
 
 from boards.hardware import Hardware
@@ -25,6 +25,10 @@ _INTERRUPT_STACK_BYTES = const(1200)  # of a sampler that runs from a timer
 _CLEAR_ALIAS = const(0x3000)  # of any register: each 1 that is written there clears its bit
 _WATCHDOG_ENABLE_BIT = const(30)
 _IS_RP2350 = "RP2350" in sys.implementation._machine
+
+# MicroPython's own start-up loads `rp2`, which is the built-in `_rp2` and 1.4 KB of assembler for the PIO.
+sys.modules.pop("rp2", None)
+__import__("__main__").__dict__.pop("rp2", None)
 
 
 class Rp2Board(WiredBoard):
@@ -56,7 +60,7 @@ class Rp2Board(WiredBoard):
         from holter.sampling.rp2040 import DmaSampler
 
         ADC(Pin(self.ECG))  # makes the pin an analogue input
-        sampler = DmaSampler(self.ECG - _FIRST_ADC_PIN, front_end, machine, rp2, self.clock, _IS_RP2350)
+        sampler = DmaSampler(self.ECG - _FIRST_ADC_PIN, front_end, machine, _rp2, self.clock, _IS_RP2350)
         self._read_battery = lambda: sampler.read_aside(self.BATTERY - _FIRST_ADC_PIN, self._battery)
         return sampler
 

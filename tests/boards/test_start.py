@@ -25,7 +25,7 @@ from rp2_model import Chip
 install(sys.argv[1])
 pretend_to_be(sys.argv[2])
 if ' with RP' in sys.argv[2]:
-    machine.mem32 = sys.modules['rp2'] = Chip(sys.argv[2][-6:])
+    machine.mem32 = sys.modules['_rp2'] = Chip(sys.argv[2][-6:])
 forbidden_pins.update((16, 17) if 'SPIRAM' in sys.argv[2] else (23, 24) if ' W ' in sys.argv[2] else ())
 def main():
     exec(open('/main.py').read(), dict(__name__='__main__'))

@@ -217,4 +217,4 @@ def install(folder):
     vfs.mount(files, "/")
     os.chdir("/")
     sys.path[:] = ["", "/lib"]
-    sys.modules.update(machine=machine, time=clock, select=_Silent(), rp2=_Silent())
+    sys.modules.update(machine=machine, time=clock, select=_Silent(), _rp2=_Silent())

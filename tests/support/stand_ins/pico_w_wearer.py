@@ -101,7 +101,7 @@ install(FOLDER)
 pretend_to_be("Raspberry Pi Pico W with RP2040")
 network = Cyw43(lambda duration_ms: None)
 machine.mem32 = Chip("RP2040")
-sys.modules.update(rp2=machine.mem32, network=network, socket=Sockets)
+sys.modules.update(_rp2=machine.mem32, network=network, socket=Sockets)
 supply_pin = SharedPin()
 levels.update({20: 0, 21: 0})
 analogue_uv[26] = heartbeat_uv

@@ -12,7 +12,7 @@ _RING_ADDRESS = 0x20010000
 
 
 class Chip:
-    """It is `machine.mem32` and the module `rp2`. Any other register is a fault."""
+    """It is `machine.mem32` and the module `_rp2`. Any other register is a fault."""
 
     def __init__(self, name):
         self.adc, self.request, self.watchdog = _CHIPS[name]
