@@ -21,6 +21,7 @@ INTERVAL_BITS = const(20)
 LONGEST_SPAN = const((1 << 20) - 1)  # of one record, in samples
 FORMAT = records.BEATS_FORMAT
 LONGEST_ENTRY_BYTES = const(9)
+_GROWTH_BYTES = const(64)  # a record takes minutes to fill, and few come near their limit
 
 # Slots of a writer's state.
 _POSITION = const(0)  # in bits
@@ -107,7 +108,7 @@ class BeatWriter:
         self._count = 0
         self._time = start
         self._room_bytes = room_bytes
-        self._out = bytearray(room_bytes + LONGEST_ENTRY_BYTES + 1)
+        self._out = bytearray(_GROWTH_BYTES)
         self._state = state = words(_SLOTS)
         state[_LAST_INTERVAL] = FIRST_INTERVAL
         state[_TAG_COUNT] = 1
@@ -118,7 +119,10 @@ class BeatWriter:
         code = _code_tag(state, tag)
         _put(state, out, code)
         code = _code_interval(state, time - self._time)
-        self.is_full = _put(state, out, code) > self._room_bytes
+        used_bytes = _put(state, out, code)
+        if used_bytes + LONGEST_ENTRY_BYTES >= len(out):
+            out += bytes(_GROWTH_BYTES)
+        self.is_full = used_bytes > self._room_bytes
         self._time = time
         self._count += 1
         self.beats += tag < QUALITY
