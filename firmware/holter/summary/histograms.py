@@ -1,9 +1,10 @@
 """Histograms of the whole study."""
 
+import struct
 from array import array
 
 from holter.beats.records import FEATURE_NAMES, NORMAL, VENTRICULAR, Beat
-from holter.compat import const, micropython, ptr16, ptr32, words
+from holter.compat import const, micropython, ptr8, ptr16
 
 _RR = const(0)
 _COUPLING = const(1)
@@ -11,6 +12,8 @@ _PREMATURITY = const(2)
 _FIRST_FEATURE = const(3)
 _BIAS = const(2000)
 _SLOTS = const(312)
+_TOTAL_BYTES = const(4)  # the lowest first, as a checkpoint stores them
+_MOST_RECENT = const(255)  # beats, which may all fall in one bin
 
 # For each: the slot of its first bin, its number of bins, its lowest edge plus _BIAS, and the width of a bin.
 # fmt: off
@@ -30,7 +33,7 @@ _LAYOUT = array("h", (
 
 
 @micropython.viper
-def _count(counts: ptr32, layout: ptr16, histogram: int, value: int) -> int:
+def _count(counts: ptr8, layout: ptr16, histogram: int, value: int) -> int:
     at = 4 * histogram
     value += _BIAS - layout[at + 2]
     number = value // layout[at + 3] if value > 0 else 0
@@ -38,15 +41,30 @@ def _count(counts: ptr32, layout: ptr16, histogram: int, value: int) -> int:
     return 0
 
 
+@micropython.viper
+def _move_counts(recent: ptr8, totals: ptr8) -> int:
+    for slot in range(_SLOTS):
+        carry = recent[slot]
+        recent[slot] = 0
+        for at in range(_TOTAL_BYTES * slot, _TOTAL_BYTES * (slot + 1)):
+            carry += totals[at]
+            totals[at] = carry & 0xFF
+            carry >>= 8
+    return 0
+
+
 class Histograms:
-    """The first and the last bin of each also take whatever lies beyond them."""
+    """The first and the last bin of each also take whatever lies beyond them.
+
+    Recent beats are counted apart, so that a checkpoint can read the totals without a copy while more beats come.
+    """
 
     def __init__(self) -> None:
-        self.counts = words(_SLOTS)
+        self.clear()
         self._last_label = -1
 
     def add_beat(self, beat: Beat) -> None:
-        counts, rr_ms = self.counts, beat.rr_ms
+        counts, rr_ms = self._recent, beat.rr_ms
         if rr_ms:
             _count(counts, _LAYOUT, _RR, rr_ms)
             if beat.expected_rr_ms:
@@ -58,14 +76,35 @@ class Histograms:
         for value in beat.features:
             _count(counts, _LAYOUT, histogram, value)
             histogram += 1
+        self._recent_beats += 1
+        if self._recent_beats == _MOST_RECENT:
+            self._update_totals()
 
     def clear(self) -> None:
-        self.counts = words(_SLOTS)
+        self.totals = bytearray(_TOTAL_BYTES * _SLOTS)
+        self._recent = bytearray(_SLOTS)
+        self._recent_beats = 0
+        self._is_lent = False
+
+    def lend(self) -> bytearray:
+        """The totals as they are now, for a checkpoint to read. Later beats go into a copy."""
+        self._update_totals()
+        self._is_lent = True
+        return self.totals
 
     def read(self) -> dict[str, tuple[int, int, list[int]]]:
         """Each one's lowest edge, the width of its bins, and its counts. A name ends with its unit."""
+        self._update_totals()
         found = {}
         for number, name in enumerate(("rr_ms", "pvc_coupling_ms", "prematurity_percent") + FEATURE_NAMES):
             slot, bins, lowest, width = _LAYOUT[4 * number : 4 * number + 4]
-            found[name] = (lowest - _BIAS, width, list(self.counts[slot : slot + bins]))
+            counts = struct.unpack_from("<%di" % bins, self.totals, _TOTAL_BYTES * slot)
+            found[name] = (lowest - _BIAS, width, list(counts))
         return found
+
+    def _update_totals(self) -> None:
+        if self._is_lent:
+            self.totals = self.totals[:]
+            self._is_lent = False
+        _move_counts(self._recent, self.totals)
+        self._recent_beats = 0

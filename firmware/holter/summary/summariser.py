@@ -112,7 +112,8 @@ class Summariser:
         """The same in pieces, since a board's heap may have no single space that holds it all."""
         self._advance(self._settled)
         self._clock[_BATTERY] = self.battery_mv
-        counts = [bytes(buffer) for _, buffer in self._buffers()[:_COUNTS]]
+        lent: Any = self.histograms.lend()
+        counts = [buffer if buffer is lent else bytes(buffer) for _, buffer in self._buffers()[:_COUNTS]]
         rings: list[Any] = [self.trends.lend(span) for span in ((3, 2, 1, 0) if with_trends else (3,))]
         return [bytes((VERSION,))] + counts + rings
 
@@ -130,8 +131,11 @@ class Summariser:
                 if at == len(data) and number == _ALWAYS_SAVED:
                     break
                 raise ValueError("the stored summaries are damaged")
-            for index, value in enumerate(struct.unpack_from("<%d%s" % (count, code), data, at)):
-                buffer[index] = value
+            if code == "B":
+                buffer[:] = data[at : at + size]
+            else:
+                for index, value in enumerate(struct.unpack_from("<%d%s" % (count, code), data, at)):
+                    buffer[index] = value
             at += size
         summariser.battery_mv = summariser._clock[_BATTERY]
         summariser._settled = summariser._due = summariser._clock[_COUNTED]
@@ -141,9 +145,16 @@ class Summariser:
 
     def _buffers(self) -> "list[tuple[str, Any]]":
         trends = self.trends
-        wide = (self._clock, self._hour.counts, self._units.counts, self.histograms.counts, trends.sums)
-        narrow = [trends.history] + trends.rings[::-1]
-        return [("i", buffer) for buffer in wide] + [("h", self._hour.events)] + [("B", buffer) for buffer in narrow]
+        counts: list[tuple[str, Any]] = [
+            ("i", self._clock),
+            ("i", self._hour.counts),
+            ("i", self._units.counts),
+            ("B", self.histograms.totals),
+            ("i", trends.sums),
+            ("h", self._hour.events),
+            ("B", trends.history),
+        ]
+        return counts + [("B", ring) for ring in trends.rings[::-1]]
 
     def _add_event(self, event: Event) -> None:
         kind = event.kind

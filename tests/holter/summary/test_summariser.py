@@ -7,6 +7,7 @@ import pytest
 from holter.beats.records import GAP, GOOD, NORMAL, VENTRICULAR, Beat, Quality
 from holter.rhythm import events as kinds
 from holter.rhythm.events import Event
+from holter.summary.histograms import Histograms
 from holter.summary.records import RECORDS, UNKNOWN, UNKNOWN_WORD, Hour, TenMinutes, TrendHour, Unit
 from holter.summary.summariser import Summariser
 from holter.summary.trends import read_points
@@ -290,3 +291,12 @@ def test_nothing_overflows_in_the_last_hour_of_a_month_at_the_fastest_rate():
 def test_fourteen_days_fit_in_110_kib():
     records = Summariser(RATE).feed([], HOUR + 1)
     assert 14 * 24 * sum(len(record.pack()) for record in records) < 110 * 1024
+
+
+def test_a_histogram_counts_every_beat_of_a_rhythm_that_keeps_to_one_bin():
+    histograms = Histograms()
+    beat = Beat(0, NORMAL, (), 0)
+    beat.rr_ms = 800
+    for _ in range(66_000):
+        histograms.add_beat(beat)
+    assert histograms.read()["rr_ms"][2][800 // 25] == 66_000
