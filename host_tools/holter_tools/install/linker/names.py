@@ -22,6 +22,7 @@ from holter_tools.install.linker.classes import (
     mentioned_in,
     names_in_class_scope,
 )
+from holter_tools.install.linker.free_names import FREE_NAMES
 from holter_tools.install.linker.hashing import Table, choose
 from holter_tools.install.linker.modules import Definition, bound_by, walk
 from holter_tools.install.linker.output import WHILE_LOADING
@@ -63,16 +64,20 @@ def shorten(
     attributes: set[str],
     global_names: set[str],
     taken: set[str],
-    preferred: Iterable[str] = (),
+    is_lean: bool = False,
 ) -> None:
-    """Two get the same name only if no object, class or file can have both. A global is one thing throughout."""
+    """Two get the same name only if no object, class or file can have both. A global is one thing throughout.
+
+    A name that costs no RAM is taken where it is as quick to find as any, and in the lean build even where it is not.
+    """
     places = [place for node in walk(files) for place in _name_fields(node)]
     counts = Counter(getattr(*place) for place in places)
     classes = classes_in(files)
     of_classes = members(classes)  # they come last, to find the slots that an object's fields have left empty
     order = sorted((attributes | global_names) & counts.keys(), key=lambda it: (it in of_classes, -counts[it], it))
     tables = [*map(_table_of_file, files), *_tables_of(classes, files)]
-    renamed = choose(order, tables, short_names("_", taken), [name for name in preferred if name not in taken])
+    free, new = [name for name in FREE_NAMES if name not in taken], short_names("_", taken)
+    renamed = choose(order, tables, new, free) if is_lean else choose(order, tables, itertools.chain(free, new))
     as_attributes = {*attributes_in(files), *(node for owner in classes for node in class_scope(owner))}
     for node, field in places:
         name = getattr(node, field)

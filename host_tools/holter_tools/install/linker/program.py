@@ -8,7 +8,6 @@ from pathlib import Path
 
 from holter_tools.install.linker import calls, names, output
 from holter_tools.install.linker.classes import declared_global, mentioned_in
-from holter_tools.install.linker.free_names import FREE_NAMES
 from holter_tools.install.linker.modules import Definition, Symbol, bound_by, imported, parse, substitute, walk
 from holter_tools.install.linker.output import LOADER
 from holter_tools.install.linker.pages import PAGER, PAGER_NAMES, Pages, Paging
@@ -77,7 +76,7 @@ def link(
     if paging:
         pages.mark(paging, {node: origin for origin, node in functions})
     gathered = {file: output.gather(file, body, homes) for file, body in bodies.items()}
-    names.shorten(gathered.values(), own, global_names, taken, FREE_NAMES)
+    names.shorten(gathered.values(), own, global_names, taken, is_lean=bool(paging))
     paged = pages.extract(gathered)
 
     new_names = {node: f"{file}:{name}" for file, it in gathered.items() for name, node in _functions(it.body)}
