@@ -15,7 +15,6 @@ from holter_tools.review import Review
 from holter_tools.review.signing import sign
 from tests.support import eventful, labelled, mislabelled
 
-
 SAMPLE = Path(__file__).with_name("signature-1.json")  # of the study in format_3/, with a reviewer's name
 
 
