@@ -107,10 +107,11 @@ def judged(model: Model, signal: Floats, levels: Floats, first: FirstReading, ma
 def _withdraw_false_runs(signal: Floats, scene: _Scene, codes: labels.Codes) -> None:
     """Normal complexes that march on through a run show that it is none. Its beats become doubtful."""
     times, is_v = scene.beats.times, codes == VENTRICULAR
+    runs = np.array([start for start, stop in runs_of(is_v) if stop - start >= labels.RUN_BEATS])
     rows: Spells = [
         (times[start] - _BEFORE_BEAT, times[stop - 1] + _AFTER_BEAT, "")
         for start, stop in runs_of(is_v | (codes == UNKNOWN))
-        if any(last - first >= labels.RUN_BEATS for first, last in runs_of(is_v[start:stop]))
+        if stop - start >= labels.RUN_BEATS and ((start <= runs) & (runs < stop)).any()
     ]
     go_on = beats_go_on(signal, times[codes == NORMAL], flags_of(rows, len(scene.states)))
     codes[is_v & scene.at_beats(go_on)] = UNKNOWN
